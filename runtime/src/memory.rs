@@ -1,0 +1,96 @@
+//! All memory comes through here, so that it is counted against one limit.
+
+use crate::shared::abi::Word;
+use crate::{exit, os, transducer};
+
+/// A multiple of every target's page size.
+pub const GRANULE: usize = 1 << 16;
+
+static USED: Word = Word::zero();
+static LIMIT: Word = Word::zero();
+/// 1 if it was the user's limit that last refused memory.
+static HIT_STATED_LIMIT: Word = Word::zero();
+
+/// Without a stated limit, stops short of the machine's memory: a system that overcommits
+/// would kill the process rather than refuse it.
+pub fn set_limit(stated: u64) {
+    let machine = os::physical_memory() / 8 * 7;
+    LIMIT.set(if stated == 0 { machine } else { stated.min(machine) });
+}
+
+fn charged(growth: usize, obtain: impl FnOnce() -> Option<*mut u8>) -> Option<*mut u8> {
+    let used = USED.get().saturating_add(growth as u64);
+    let stated = crate::program::header().memory_limit;
+    HIT_STATED_LIMIT.set((stated != 0 && used > stated).into());
+    (used <= LIMIT.get()).then(obtain)?.inspect(|_| USED.set(used))
+}
+
+/// Zeroed memory. `size` is a multiple of [`GRANULE`].
+pub fn map(size: usize) -> Option<*mut u8> {
+    charged(size, || os::map(size))
+}
+
+/// # Safety
+/// `start` and `size` are those of one mapping, which is not used again.
+pub unsafe fn unmap(start: *mut u8, size: usize) {
+    // SAFETY: the caller vouches for it.
+    unsafe { os::unmap(start, size) };
+    USED.set(USED.get() - size as u64);
+}
+
+/// Gives up the caches before giving up altogether.
+pub fn or_exit<T>(mut obtain: impl FnMut() -> Option<T>) -> T {
+    let retry = |obtain: &mut dyn FnMut() -> Option<T>| {
+        transducer::drop_tables();
+        obtain()
+    };
+    obtain().or_else(|| retry(&mut obtain)).unwrap_or_else(|| {
+        exit::limit_reached(match HIT_STATED_LIMIT.get() {
+            0 => "out of memory",
+            _ => "the memory limit was reached",
+        })
+    })
+}
+
+/// One growing block of memory. It starts empty.
+pub struct Region {
+    start: Word,
+    size: Word,
+}
+
+impl Region {
+    pub const fn new() -> Self {
+        Self { start: Word::zero(), size: Word::zero() }
+    }
+
+    pub fn start(&self) -> u64 {
+        self.start.get()
+    }
+
+    pub fn size(&self) -> u64 {
+        self.size.get()
+    }
+
+    /// Grows to `wanted` bytes, or as near as memory allows, but to at least `needed`. The
+    /// contents are kept but may move; new bytes are zero.
+    pub fn grow(&self, needed: u64, wanted: u64) {
+        let (start, old) = (self.start() as *mut u8, self.size() as usize);
+        let needed = (needed as usize).next_multiple_of(GRANULE).max(old);
+        let wanted = (wanted as usize).max(needed);
+        let resize = |size: usize| match old {
+            0 => map(size),
+            _ if size == old => Some(start),
+            // SAFETY: this region owns the mapping, and its owner expects it to move.
+            _ => charged(size - old, || unsafe { os::remap(start, old, size) }),
+        };
+        let (start, size) = or_exit(|| {
+            let extras =
+                [0, 1, 2, 4, 6, usize::BITS - 1].map(|halvings| (wanted - needed) >> halvings);
+            let mut sizes =
+                extras.into_iter().map(|extra| (needed + extra).next_multiple_of(GRANULE));
+            sizes.find_map(|size| Some((resize(size)?, size)))
+        });
+        self.start.set(start as u64);
+        self.size.set(size as u64);
+    }
+}

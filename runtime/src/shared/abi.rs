@@ -1,0 +1,218 @@
+//! The contract between generated code and the runtime: symbols, signatures and layouts.
+//!
+//! All targets are 64-bit and little-endian, and every argument and result is one word.
+//!
+//! - An *offset* points into the program's data and is a multiple of 8.
+//! - A *text* is the offset of a length word, which its bytes follow.
+//! - A *position* is a source line in the high half and a column in the low half, or 0.
+//! - An *int* is an unbounded integer: twice its value if that fits in a word, else a bignum's
+//!   address with the lowest bit set. Either way the highest bit is the sign.
+//! - A *constant* is a small int, or one more than a text of two's complement bytes.
+
+use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// The names of what a compiled program defines: its read-only `data`, which starts with a
+/// [`Header`], and its array of `units`.
+macro_rules! program_symbol {
+    (data) => {
+        "esoc_data"
+    };
+    (units) => {
+        "esoc_units"
+    };
+}
+pub(crate) use program_symbol;
+
+/// A piece of the program. It runs from one of its entries and returns the site to go on at.
+/// The program starts at site 0.
+pub type Unit = unsafe extern "C" fn(state: *const State, entry: u64) -> u64;
+/// A site is a unit's number, shifted left by this much, plus the number of an entry.
+pub const ENTRY_BITS: u32 = 16;
+
+/// The most bits that one operation moves: what a word holds at any offset into a byte.
+pub const MAX_BITS: u8 = 56;
+/// How many pushes, of bits or of frames, generated code may do between two checks for room.
+pub const UNCHECKED_PUSHES: usize = 4096;
+/// How far either side of the cursor the cells always exist.
+pub const CELL_REACH: i8 = 64;
+/// The most bits that a transducer's edge writes: with a table's window they fit [`MAX_BITS`].
+pub const MAX_EDGE_BITS: u8 = 40;
+pub const MAX_TRANSDUCERS: usize = 4096;
+pub const MAX_VARS: usize = 64;
+pub const MAX_INT_VARS: usize = 128;
+
+pub const STATUS_ERROR: u8 = 1;
+pub const STATUS_LIMIT: u8 = 3;
+
+pub const BACK: u64 = 0;
+pub const FRONT: u64 = 1;
+
+#[repr(C)]
+pub struct Header {
+    /// The text that names the source in messages.
+    pub source_name: u64,
+    /// 0 for none.
+    pub time_limit_micros: u64,
+    /// In bytes; 0 for none.
+    pub memory_limit: u64,
+}
+
+/// A global word. It is atomic only so that it can be a safe `static` that signal handlers read.
+#[repr(transparent)]
+pub struct Word(AtomicU64);
+
+impl Word {
+    pub const fn zero() -> Self {
+        Self(AtomicU64::new(0))
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+
+    #[inline(always)]
+    pub fn set(&self, value: u64) {
+        self.0.store(value, Relaxed);
+    }
+}
+
+/// Everything that both sides read and write.
+///
+/// The deque is one little-endian number from bit address `back` up to `front`, so that a load
+/// gives a run of its bits with the frontmost highest, which is the order bytes are written in.
+#[repr(C)]
+pub struct State {
+    pub back: Word,
+    pub front: Word,
+    /// There is room for [`UNCHECKED_PUSHES`] while `back >= back_limit`.
+    pub back_limit: Word,
+    /// There is room for [`UNCHECKED_PUSHES`] while `front <= front_limit`.
+    pub front_limit: Word,
+    /// The address just past the newest frame. A frame is the 32-bit site to return to.
+    pub frame_top: Word,
+    /// There is room for [`UNCHECKED_PUSHES`] while `frame_top < frame_limit`.
+    pub frame_limit: Word,
+    pub output_cursor: Word,
+    /// Whoever moves `output_cursor` to here or beyond must flush.
+    pub output_limit: Word,
+    pub input_cursor: Word,
+    pub input_end: Word,
+    /// The address of the int under the cursor, always in `cell_low..=cell_high`.
+    pub cell: Word,
+    pub cell_low: Word,
+    pub cell_high: Word,
+    /// The address of the lowest cell that belongs to the stack.
+    pub stack_floor: Word,
+    pub vars: [Word; MAX_VARS],
+    pub int_vars: [Word; MAX_INT_VARS],
+}
+
+impl State {
+    pub const fn new() -> Self {
+        // SAFETY: every field is made of atomic integers, for which zero is a value.
+        unsafe { core::mem::zeroed() }
+    }
+}
+
+/// A finite-state transducer. `states` triples of [`Edge`]s follow it: for a 0, for a 1, and for
+/// an empty deque.
+#[repr(C)]
+pub struct TransducerHeader {
+    /// Which of the program's transducers this is.
+    pub number: u64,
+    /// [`BACK`] or [`FRONT`]. It writes at the other end.
+    pub reads_from: u64,
+    pub states: u64,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Edge {
+    /// The bits to write, the first one highest.
+    pub bits: u64,
+    /// A state, or the number of states plus the number of an exit.
+    pub target: u32,
+    pub count: u16,
+    /// 1, or 0 in a state that only writes.
+    pub reads: u16,
+}
+
+/// What a byte filter does in one state with one byte. A filter is a count of states followed
+/// by 256 of these for each.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct FilterEntry {
+    /// Where the bytes to write start, counted from the end of the entries. At least
+    /// [`FILTER_PADDING`] bytes can be read there.
+    pub start: u32,
+    pub length: u16,
+    /// A state, or [`FILTER_LEAVES`].
+    pub target: u16,
+}
+pub const FILTER_LEAVES: u16 = u16::MAX;
+pub const FILTER_PADDING: usize = 16;
+
+/// Calls `$consumer!` with every runtime function. Each is exported as `esoc_module_function`.
+macro_rules! runtime_functions {
+    ($consumer:ident) => {
+        $consumer! {
+            /// Flushes and exits with status 0.
+            Halt = exit::halt();
+            /// Flushes, reports the text `message` and exits.
+            Fail = exit::fail(status, message, position);
+            /// Writes a text to stderr.
+            Note = exit::note(message);
+
+            Flush = output::flush();
+            WriteByte = output::write_byte(byte);
+            WriteText = output::write_text(text);
+            /// Writes the lowest `count` bytes of `bytes`, lowest first, `times` times.
+            WriteRepeated = output::write_repeated(bytes, count, times);
+            /// Returns -1 at the end of the input.
+            ReadByte = input::read_byte() -> u64;
+            /// Returns the state it was in when the input ended or an entry said to leave.
+            Filter = filter::run(offset) -> u64;
+
+            /// Moves `back` and `front` inside their limits. Precedes any other use of the deque.
+            MakeDequeRoom = deque::make_room();
+            Push = deque::push(end, bits, count);
+            /// Pushes the first `count` bits of a text at the back.
+            PushText = deque::push_text(text, count);
+            PopOrHalt = deque::pop_or_halt(end, count) -> u64;
+            PopOrZero = deque::pop_or_zero(end, count) -> u64;
+            WriteDeque = deque::write(spaced);
+            /// Returns the number of the exit taken.
+            Transduce = transducer::run(offset, state) -> u64;
+
+            MakeFrameRoom = frames::make_room();
+
+            /// Precedes any other use of the cells. `blank` is the int in untouched ones.
+            OpenCells = cells::open(blank);
+            Seek = cells::seek(distance);
+            /// Reads integers into the cells beneath the stack, down to `offset` from the cursor.
+            Fill = cells::fill(offset, position);
+            ReadLine = cells::read_line(offset);
+            WriteStack = cells::write_stack();
+            /// Runs stack code. Consumes both ints.
+            Evaluate = evaluate::run(code, count, plain, position);
+            /// Consumes the int `count` and returns the iterations left. At `offset` are the
+            /// numbers of cells and of guards, each cell's offset from the cursor, and then the
+            /// constants of an `AffineLoop`'s rows and guards.
+            FastForward = fast_forward::run(offset, count) -> u64;
+
+            /// Consumes `old` and returns an int with the value of `constant`.
+            IntAssign = int::assign(old, constant) -> u64;
+            /// Consumes `old` and returns a copy of `source`.
+            IntCopy = int::copy(old, source) -> u64;
+            /// Consumes `int` and borrows `other`.
+            IntAdd = int::add(int, other) -> u64;
+            /// Consumes `int`. The others are constants.
+            IntMulAdd = int::mul_add(int, factor, addend) -> u64;
+            /// Consumes `int` and returns it, or 0 if it was negative.
+            IntClamp = int::clamp(int) -> u64;
+            WriteInt = decimal::write(int);
+        }
+    };
+}
+pub(crate) use runtime_functions;

@@ -1,0 +1,5 @@
+//! Source that the compiler and the runtime both build, so that they cannot disagree.
+
+pub mod abi;
+pub mod affine;
+pub mod stack_code;

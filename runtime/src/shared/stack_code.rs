@@ -1,0 +1,81 @@
+//! Stack programs that are stored as numbers, which is how 2bcmc writes loop bodies.
+
+use alloc::{string::String, vec::Vec};
+use dashu_int::{IBig, UBig, ops::BitTest};
+
+pub const NEGATIVE_PROGRAM: &str = "`*` was given a negative program";
+pub const FOURTH_COMMAND: &str = "the fourth command cannot be executed";
+pub const INPUT_ENDED: &str = "the stack is empty and the input has run out";
+pub const NOT_AN_INTEGER: &str = "the input is not an integer";
+
+/// How a number spells commands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Numeral {
+    /// Bijective base 4, highest digit first.
+    Bijective,
+    /// Plain base 4, lowest digit first.
+    Plain,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Command<Literal = IBig> {
+    Push(Literal),
+    Repeat,
+    Subtract,
+    Fourth,
+}
+
+/// The symbols (0 `=`, 1 `*`, 2 `-`, 3 the fourth) that `number` stands for, in linear time.
+pub fn symbols(number: &UBig, numeral: Numeral) -> Vec<u8> {
+    let digits = (0..number.bit_len().div_ceil(2))
+        .map(|i| u8::from(number.bit(2 * i)) + 2 * u8::from(number.bit(2 * i + 1)));
+    if numeral == Numeral::Plain {
+        return digits.collect();
+    }
+    // Bijective digits are the plain ones with 1 taken from each place.
+    let mut borrow = 0;
+    let mut symbols: Vec<u8> = digits
+        .map(|digit| {
+            let lent = digit + 4 - 1 - borrow;
+            borrow = u8::from(lent < 4);
+            lent % 4
+        })
+        .collect();
+    if borrow == 1 {
+        symbols.pop();
+    }
+    symbols.reverse();
+    symbols
+}
+
+/// The first command in `symbols` and how many of them it takes.
+pub fn first_command(symbols: &[u8]) -> Option<(Command, usize)> {
+    Some(match symbols.split_first()? {
+        (0, rest) => {
+            let digits = rest.iter().take_while(|&&symbol| symbol != 0);
+            let digits: String = digits.map(|symbol| char::from(b'0' + symbol - 1)).collect();
+            // Only the empty literal fails to parse, and it means 0.
+            let value = IBig::from_str_radix(&digits, 3).unwrap_or_default();
+            (Command::Push(value), symbols.len().min(digits.len() + 2))
+        }
+        (1, _) => (Command::Repeat, 1),
+        (2, _) => (Command::Subtract, 1),
+        _ => (Command::Fourth, 1),
+    })
+}
+
+pub fn decode(number: &UBig, numeral: Numeral) -> Vec<Command> {
+    let symbols = symbols(number, numeral);
+    let mut rest = &symbols[..];
+    let mut commands = Vec::new();
+    while let Some((command, length)) = first_command(rest) {
+        commands.push(command);
+        rest = &rest[length..];
+    }
+    commands
+}
+
+/// The white space that separates integers in the input.
+pub fn is_separator(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
