@@ -1,0 +1,54 @@
+//! Chooses the runtime archives to embed.
+//!
+//! The one for the machine that esoc will run on is built from source. Few people have other
+//! Rust targets installed, so the others are checked in; see `scripts/build-runtimes`. A crate
+//! from `cargo package` has no runtime manifest, and uses the checked-in archives throughout.
+
+use std::path::{Path, PathBuf};
+use std::{env, fs, process::Command};
+
+fn main() {
+    println!("cargo::rerun-if-changed=runtime/src");
+    println!("cargo::rerun-if-changed=runtime/archives");
+    let root = PathBuf::from(variable("CARGO_MANIFEST_DIR"));
+    let out = PathBuf::from(variable("OUT_DIR"));
+    let manifest = root.join("runtime/crate/Cargo.toml");
+
+    let folder = fs::read_dir(root.join("runtime/archives")).expect("runtime/archives is readable");
+    let mut archives: Vec<PathBuf> = folder.flatten().map(|entry| entry.path()).collect();
+    archives.retain(|path| path.extension().is_some_and(|extension| extension == "a"));
+    archives.sort();
+
+    let mut table = String::new();
+    for checked_in in archives {
+        let triple = checked_in.file_stem().and_then(|stem| stem.to_str()).expect("a triple");
+        let archive = match triple == variable("TARGET") && manifest.exists() {
+            true => build_runtime(&manifest, triple, &out),
+            false => checked_in.clone(),
+        };
+        table += &format!("({triple:?}, include_bytes!({archive:?})),\n");
+    }
+    fs::write(out.join("archives.rs"), format!("&[{table}]")).expect("OUT_DIR is writable");
+}
+
+fn variable(name: &str) -> String {
+    env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
+}
+
+fn build_runtime(manifest: &Path, triple: &str, out: &Path) -> PathBuf {
+    println!("cargo::rerun-if-changed=runtime/crate/Cargo.toml");
+    println!("cargo::rerun-if-changed=runtime/crate/Cargo.lock");
+    let mut cargo = Command::new(variable("CARGO"));
+    cargo.args(["build", "--release", "--locked", "--target", triple, "--manifest-path"]);
+    cargo.arg(manifest).arg("--target-dir").arg(out.join("runtime"));
+    // Flags meant for esoc, such as `target-cpu=native` or coverage, must not reach the programs
+    // that it compiles.
+    cargo.env("CARGO_ENCODED_RUSTFLAGS", "").env_remove("RUSTC_WORKSPACE_WRAPPER");
+    for (name, _) in
+        env::vars_os().filter(|(name, _)| name.to_string_lossy().starts_with("CARGO_PROFILE_"))
+    {
+        cargo.env_remove(name);
+    }
+    assert!(cargo.status().expect("cargo runs").success(), "the runtime did not build");
+    out.join("runtime").join(triple).join("release/libesoc_runtime.a")
+}

@@ -1,0 +1,178 @@
+//! The program's read-only data, in the layouts of the runtime's ABI.
+
+use super::Options;
+use super::layout::Layout;
+use crate::ir::{
+    CellLoop, CellLoopId, End, Filter, FilterId, Integer, Op, Program, Target, Text, Transducer,
+    TransducerId,
+};
+use crate::shared::abi::{self, FILTER_LEAVES, FILTER_PADDING};
+use dashu_int::IBig;
+use rustc_hash::FxHashMap;
+use std::mem::offset_of;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Item {
+    Text(Text),
+    Integer(Integer),
+    Transducer(TransducerId),
+    Filter(FilterId),
+    CellLoop(CellLoopId),
+}
+
+impl Item {
+    fn used_by(op: Op) -> impl Iterator<Item = Self> {
+        let first = match op {
+            Op::PushText { text, .. }
+            | Op::WriteText(text)
+            | Op::Note(text)
+            | Op::FailIf { message: text, .. }
+            | Op::FailIfNegative(_, text) => Some(Self::Text(text)),
+            Op::Assign(_, integer) | Op::MulAdd { factor: integer, .. } => {
+                Some(Self::Integer(integer))
+            }
+            Op::Transduce { transducer, .. } => Some(Self::Transducer(transducer)),
+            Op::Filter(filter) => Some(Self::Filter(filter)),
+            Op::FastForward { cell_loop, .. } => Some(Self::CellLoop(cell_loop)),
+            _ => None,
+        };
+        first.into_iter().chain(if let Op::MulAdd { addend, .. } = op {
+            Some(Self::Integer(addend))
+        } else {
+            None
+        })
+    }
+}
+
+/// The ABI's int for a value that needs no bignum.
+fn small_int(value: &IBig) -> Option<i64> {
+    i64::try_from(value).ok()?.checked_mul(2)
+}
+
+pub fn end_code(end: End) -> u64 {
+    if end == End::Front { abi::FRONT } else { abi::BACK }
+}
+
+/// The bytes of an ABI struct, with each field put where the struct has it.
+macro_rules! record {
+    ($type:ty { $($field:ident: $value:expr),* $(,)? }) => {{
+        // Naming the struct checks that every field is given, with its own type.
+        type Record = $type;
+        let record = Record { $($field: $value),* };
+        let mut bytes = [0; size_of::<Record>()];
+        $(bytes[offset_of!(Record, $field)..][..size_of_val(&record.$field)].copy_from_slice(&record.$field.to_le_bytes());)*
+        bytes
+    }};
+}
+
+pub struct Data {
+    pub bytes: Vec<u8>,
+    handles: FxHashMap<Item, i64>,
+}
+
+impl Data {
+    pub fn new(program: &Program, layout: &Layout, options: &Options) -> Self {
+        let header = record!(abi::Header {
+            source_name: size_of::<abi::Header>() as u64,
+            time_limit_micros: options.limits.time.map_or(0, |time| time.as_micros().max(1) as u64),
+            memory_limit: options.limits.memory_bytes.unwrap_or(0),
+        });
+        let mut data = Self { bytes: header.into(), handles: FxHashMap::default() };
+        data.text(options.source_name.as_bytes());
+        for item in layout.ops(program).flat_map(Item::used_by) {
+            if !data.handles.contains_key(&item) {
+                let handle = data.add(program, item);
+                data.handles.insert(item, handle);
+            }
+        }
+        data
+    }
+
+    /// What the runtime takes for this item: an offset, or for an integer a constant.
+    pub fn handle(&self, item: Item) -> i64 {
+        self.handles[&item]
+    }
+
+    fn add(&mut self, program: &Program, item: Item) -> i64 {
+        match item {
+            Item::Text(text) => self.text(&program.texts[text]),
+            Item::Integer(integer) => self.constant(&program.integers[integer]),
+            Item::Transducer(id) => self.transducer(id, &program.transducers[id]),
+            Item::Filter(id) => self.filter(program, &program.filters[id]),
+            Item::CellLoop(id) => self.cell_loop(&program.cell_loops[id]),
+        }
+    }
+
+    /// Starts an item with these bytes, and returns its offset.
+    fn start(&mut self, bytes: &[u8]) -> i64 {
+        let offset = self.bytes.len().next_multiple_of(8);
+        self.bytes.resize(offset, 0);
+        self.bytes.extend(bytes);
+        offset as i64
+    }
+
+    fn text(&mut self, text: &[u8]) -> i64 {
+        let offset = self.start(&(text.len() as u64).to_le_bytes());
+        self.bytes.extend(text);
+        offset
+    }
+
+    fn constant(&mut self, value: &IBig) -> i64 {
+        small_int(value).unwrap_or_else(|| self.text(&value.to_le_bytes()) + 1)
+    }
+
+    fn transducer(&mut self, id: TransducerId, transducer: &Transducer) -> i64 {
+        let states = transducer.states.len() as u32;
+        let offset = self.start(&record!(abi::TransducerHeader {
+            number: id.as_u32().into(),
+            reads_from: end_code(transducer.reads_from),
+            states: states.into(),
+        }));
+        for edge in transducer.states.iter().flatten() {
+            let target = match edge.target {
+                Target::State(state) => state,
+                Target::Exit(exit) => states + exit,
+            };
+            self.bytes.extend(record!(abi::Edge {
+                bits: edge.bits,
+                target: target,
+                count: edge.count.into(),
+                reads: edge.reads.into()
+            }));
+        }
+        offset
+    }
+
+    fn filter(&mut self, program: &Program, filter: &Filter) -> i64 {
+        let offset = self.start(&(filter.states.len() as u64).to_le_bytes());
+        let (mut outputs, mut starts) = (Vec::<u8>::new(), FxHashMap::default());
+        for step in filter.states.iter().flatten() {
+            let output = step.map_or(&[][..], |step| &program.texts[step.output]);
+            let start = *starts.entry(output).or_insert_with(|| {
+                outputs.extend(output);
+                outputs.len() - output.len()
+            });
+            let target = step.map_or(FILTER_LEAVES, |step| step.target);
+            self.bytes.extend(record!(abi::FilterEntry {
+                start: start as u32,
+                length: output.len() as u16,
+                target: target
+            }));
+        }
+        self.bytes.extend(outputs.into_iter().chain([0; FILTER_PADDING]));
+        offset
+    }
+
+    fn cell_loop(&mut self, CellLoop { cells, iteration }: &CellLoop) -> i64 {
+        let constants: Vec<i64> = iteration
+            .rows
+            .iter()
+            .chain(&iteration.guards)
+            .flatten()
+            .map(|entry| self.constant(entry))
+            .collect();
+        let sizes = [cells.len() as i64, iteration.guards.len() as i64];
+        let words = sizes.into_iter().chain(cells.iter().map(|&cell| cell.into())).chain(constants);
+        self.start(&words.flat_map(i64::to_le_bytes).collect::<Vec<_>>())
+    }
+}

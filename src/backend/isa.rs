@@ -1,0 +1,61 @@
+//! Cranelift's settings for a target.
+
+use super::layout::Unit;
+use super::{Error, Options};
+use crate::target::{Architecture, MACOS_VERSION, System};
+use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+
+pub struct Isas {
+    pub thorough: OwnedTargetIsa,
+    quick: OwnedTargetIsa,
+}
+
+impl Isas {
+    pub fn new(options: &Options) -> Result<Self, Error> {
+        Ok(Self {
+            thorough: isa(
+                options,
+                if options.optimise { "speed" } else { "none" },
+                "backtracking",
+            )?,
+            quick: isa(options, "none", "single_pass")?,
+        })
+    }
+
+    pub fn for_unit(&self, unit: &Unit) -> &dyn TargetIsa {
+        if unit.compact { &*self.quick } else { &*self.thorough }
+    }
+}
+
+fn isa(
+    options: &Options,
+    opt_level: &str,
+    register_allocator: &str,
+) -> Result<OwnedTargetIsa, Error> {
+    let target = options.target;
+    let mut flags = settings::builder();
+    for (name, value) in [
+        ("opt_level", opt_level),
+        ("regalloc_algorithm", register_allocator),
+        ("enable_verifier", &cfg!(any(test, debug_assertions)).to_string()),
+        ("is_pic", &(target.system == System::MacOs).to_string()),
+        ("unwind_info", "false"),
+        // Windows grows a stack only through its guard page, which a big frame could skip.
+        ("enable_probestack", &(target.system == System::Windows).to_string()),
+        ("probestack_strategy", "inline"),
+    ] {
+        flags.set(name, value).map_err(Error::new)?;
+    }
+
+    // Only this spelling gives the object the platform version that the linker wants.
+    let triple = target.triple.replace("darwin", &format!("macosx{MACOS_VERSION}"));
+    let mut builder = isa::lookup(triple.parse().map_err(Error::new)?).map_err(Error::new)?;
+    if target.architecture == Architecture::Riscv64 {
+        builder.enable("has_c").map_err(Error::new)?;
+    }
+    if options.native_cpu {
+        cranelift_native::infer_native_flags(&mut builder).map_err(Error::new)?;
+    }
+    builder.finish(settings::Flags::new(flags)).map_err(Error::new)
+}

@@ -1,0 +1,144 @@
+//! The deque. Its ends are bit addresses, and a run of bits is one unaligned load or store.
+
+use super::Lowering;
+use super::state::Slot;
+use crate::backend::data::{Item, end_code};
+use crate::backend::runtime::Runtime;
+use crate::ir::Binary::{Add, And, Or, Shl, Shr, Sub};
+use crate::ir::{End, IfShort, Op};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types::I64};
+
+fn unaligned() -> MemFlagsData {
+    MemFlagsData::new().with_notrap()
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn deque_op(&mut self, op: Op, operands: &[Value]) -> Option<Value> {
+        match op {
+            Op::Push { end, count, .. } if self.unit.compact => {
+                let arguments = [self.word(end_code(end) as i64), operands[0], self.word(count)];
+                self.call(Runtime::Push, &arguments)
+            }
+            Op::Pop { end, count, if_short } if self.unit.compact => {
+                let arguments = [self.word(end_code(end) as i64), self.word(count)];
+                self.call(
+                    if if_short == IfShort::Zero { Runtime::PopOrZero } else { Runtime::PopOrHalt },
+                    &arguments,
+                )
+            }
+            Op::Push { end, count, .. } => {
+                match end {
+                    End::Back => self.push_back(operands[0], count),
+                    End::Front => self.push_front(operands[0], count),
+                }
+                None
+            }
+            Op::Pop { end, count, if_short } => Some(self.pop(end, count, if_short)),
+            Op::Length => Some(self.length()),
+            Op::PushText { text, count } => {
+                let arguments = [self.handle(Item::Text(text)), self.word(count)];
+                self.call(Runtime::PushText, &arguments)
+            }
+            Op::Transduce { transducer, .. } => {
+                let table = self.handle(Item::Transducer(transducer));
+                self.call(Runtime::Transduce, &[table, operands[0]])
+            }
+            Op::WriteDeque { spaced } => {
+                let spaced = self.word(spaced);
+                self.call(Runtime::WriteDeque, &[spaced])
+            }
+            _ => unreachable!("{op:?} is not about the deque"),
+        }
+    }
+
+    fn length(&mut self) -> Value {
+        let (front, back) = (self.get(Slot::Front), self.get(Slot::Back));
+        self.binary(Sub, front, back)
+    }
+
+    /// The address of the byte that holds a bit, and the bit's place in it.
+    fn locate(&mut self, position: Value) -> (Value, Value) {
+        (self.with_constant(Shr, position, 3), self.with_constant(And, position, 7))
+    }
+
+    /// A word whose lowest bits are the `count` from `position` up. The load is no wider than it
+    /// must be, so that the processor can serve it from a store that has just happened.
+    pub(super) fn bits_from(&mut self, position: Value, count: u8) -> Value {
+        let (address, shift) = self.locate(position);
+        let word = match count {
+            1 => self.ins().uload8(I64, unaligned(), address, 0),
+            2..=9 => self.ins().uload16(I64, unaligned(), address, 0),
+            _ => self.ins().load(I64, unaligned(), address, 0),
+        };
+        self.binary(Shr, word, shift)
+    }
+
+    fn push_back(&mut self, bits: Value, count: u8) {
+        let back = self.get(Slot::Back);
+        let older = match self.registers.newest {
+            Some(newest) => self.builder.use_var(newest),
+            None => self.bits_from(back, 64),
+        };
+        let older = self.with_constant(Shl, older, count);
+        let newest = self.binary(Or, older, bits);
+        self.registers.newest.iter().for_each(|&register| self.builder.def_var(register, newest));
+
+        let back = self.with_constant(Sub, back, count);
+        self.set(Slot::Back, back);
+        let (address, shift) = self.locate(back);
+        let word = self.binary(Shl, newest, shift);
+        self.ins().store(unaligned(), word, address, 0);
+    }
+
+    /// The address just past the byte that holds the front bit, and the unused bits in that byte.
+    fn locate_front(&mut self, front: Value) -> (Value, Value) {
+        let (rounded, negated) = (self.with_constant(Add, front, 7), self.ins().ineg(front));
+        (self.with_constant(Shr, rounded, 3), self.with_constant(And, negated, 7))
+    }
+
+    fn push_front(&mut self, bits: Value, count: u8) {
+        let front = self.get(Slot::Front);
+        let (end, unused) = self.locate_front(front);
+        let word = self.ins().load(I64, unaligned(), end, -8);
+        let older = self.binary(Shl, word, unused);
+        let (older, bits) =
+            (self.with_constant(Shr, older, count), self.with_constant(Shl, bits, 64 - count));
+        let newest = self.binary(Or, older, bits);
+
+        let front = self.with_constant(Add, front, count);
+        self.set(Slot::Front, front);
+        let (end, unused) = self.locate_front(front);
+        let word = self.binary(Shr, newest, unused);
+        self.ins().store(unaligned(), word, end, -8);
+    }
+
+    fn pop(&mut self, end: End, count: u8, if_short: IfShort) -> Value {
+        let (back, front) = (self.get(Slot::Back), self.get(Slot::Front));
+        if if_short == IfShort::Halt {
+            let is_short = if count == 1 {
+                self.ins().icmp(IntCC::Equal, back, front)
+            } else {
+                let (length, count) = (self.length(), self.word(count));
+                self.ins().icmp(IntCC::UnsignedLessThan, length, count)
+            };
+            self.halt_if(is_short);
+        }
+        // An empty deque gives zero without a branch: its end does not move, and the mask is 0.
+        let (taken, mask) = match if_short {
+            IfShort::Zero => [self.compare(IntCC::NotEqual, back, front); 2].into(),
+            _ => (self.word(count), self.word((1i64 << count) - 1)),
+        };
+        let position = if end == End::Front {
+            let front = self.binary(Sub, front, taken);
+            self.set(Slot::Front, front);
+            front
+        } else {
+            let moved = self.binary(Add, back, taken);
+            self.set(Slot::Back, moved);
+            back
+        };
+        let bits = self.bits_from(position, count);
+        self.binary(And, bits, mask)
+    }
+}

@@ -1,0 +1,49 @@
+//! The runtime's functions, from the one list that the runtime exports them by.
+
+use crate::shared::abi::runtime_functions;
+use cranelift_codegen::ir::{AbiParam, Signature, types::I64};
+use cranelift_codegen::isa::CallConv;
+
+macro_rules! declare {
+    ($($(#[$doc:meta])* $name:ident = $module:ident::$function:ident($($arg:ident),*) $(-> $result:ty)?;)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+        pub enum Runtime {
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Runtime {
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            pub fn symbol(self) -> &'static str {
+                match self {
+                    $(Self::$name => concat!("esoc_", stringify!($module), "_", stringify!($function)),)*
+                }
+            }
+
+            pub fn signature(self, convention: CallConv) -> Signature {
+                let (arguments, results): (&[&str], &[&str]) = match self {
+                    $(Self::$name => (&[$(stringify!($arg)),*], &[$(stringify!($result))?]),)*
+                };
+                words_signature(convention, arguments.len(), results.len())
+            }
+        }
+    };
+}
+runtime_functions!(declare);
+
+pub fn words_signature(call_conv: CallConv, arguments: usize, results: usize) -> Signature {
+    Signature {
+        params: vec![AbiParam::new(I64); arguments],
+        returns: vec![AbiParam::new(I64); results],
+        call_conv,
+    }
+}
+
+/// Which function each name in a dump stands for.
+pub fn legend() -> String {
+    Runtime::ALL
+        .iter()
+        .map(|&function| format!("; u0:{} = {}\n", function as u32, function.symbol()))
+        .chain(["\n".into()])
+        .collect()
+}

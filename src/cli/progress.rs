@@ -1,0 +1,58 @@
+//! A line on the terminal that shows a long build is getting on.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+const QUIET_FOR: Duration = Duration::from_secs(1);
+const REFRESH: Duration = Duration::from_millis(200);
+const WIDTH: usize = 40;
+
+/// The line is erased when this is dropped.
+pub struct Progress(Option<(Sender<&'static str>, JoinHandle<()>)>);
+
+impl Progress {
+    pub fn start(stage: &'static str) -> Self {
+        let (stages, received) = mpsc::channel();
+        let thread = io::stderr()
+            .is_terminal()
+            .then(|| thread::Builder::new().spawn(move || show(stage, &received)).ok());
+        Self(thread.flatten().map(|thread| (stages, thread)))
+    }
+
+    pub fn enter(&self, stage: &'static str) {
+        if let Some((stages, _)) = &self.0 {
+            // The line is only a courtesy.
+            let _ = stages.send(stage);
+        }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some((stages, thread)) = self.0.take() {
+            drop(stages);
+            let _ = thread.join();
+        }
+    }
+}
+
+fn show(mut stage: &'static str, stages: &Receiver<&'static str>) {
+    let (start, mut is_shown) = (Instant::now(), false);
+    let draw = |line: &str| _ = write!(io::stderr(), "\r{line:WIDTH$}\r");
+    loop {
+        match stages.recv_timeout(REFRESH) {
+            Ok(next) => stage = next,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break,
+        }
+        if start.elapsed() >= QUIET_FOR {
+            draw(&format!("esoc: {stage} ({} s)", start.elapsed().as_secs()));
+            is_shown = true;
+        }
+    }
+    if is_shown {
+        draw("");
+    }
+}

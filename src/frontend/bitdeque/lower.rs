@@ -1,0 +1,61 @@
+//! Bitdeque to IR.
+
+use super::{Operation, Parsed};
+use crate::frontend::{Dialect, Options, View, note_incomplete_group};
+use crate::ir::builder::{Builder, TooLarge};
+use crate::ir::{Binary, Block, End, Exit, IfShort, Op, Program, Type};
+
+pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), TooLarge> {
+    let register = builder.program.add_var("register", Type::Bit);
+    let labels: Vec<Option<Block>> = parsed
+        .jump_targets()
+        .into_iter()
+        .map(|is_target| is_target.then(|| builder.new_block()))
+        .collect();
+    let end = parsed.operations.len();
+    for (&(operation, span), label) in parsed.operations.iter().zip(&labels) {
+        label.iter().for_each(|&label| builder.fall_into(label));
+        builder.command(span, || parsed.label(operation))?;
+        match operation {
+            Operation::Put(end) => {
+                let bits = builder.get(register);
+                builder.emit(Op::Push { end, count: 1, bits });
+            }
+            Operation::Take(end) => {
+                let bit = builder.emit(Op::Pop { end, count: 1, if_short: IfShort::Zero });
+                builder.set(register, bit);
+            }
+            Operation::Invert => {
+                let bit = builder.get(register);
+                let inverted = builder.with_constant(Binary::Xor, bit, 1);
+                builder.set(register, inverted);
+            }
+            Operation::Goto(target) => {
+                let target = labels[end.min(target as usize)].expect("every target has a label");
+                let (bit, next) = (builder.get(register), builder.new_block());
+                builder.exit_then(Exit::Branch(bit, [next, target]), next);
+            }
+        }
+    }
+    labels[end].iter().for_each(|&label| builder.fall_into(label));
+    write_deque(&mut builder, parsed.options);
+    Ok((builder.finish(), View::Deque { register }))
+}
+
+fn write_deque(builder: &mut Builder, options: Options) {
+    let Some(group) = options.output_format.group() else {
+        builder.emit(Op::WriteDeque { spaced: options.dialect == Dialect::Reference });
+        return builder.write_text("\n");
+    };
+    let [test, write, done] = [(); 3].map(|()| builder.new_block());
+    builder.fall_into(test);
+    let length = builder.emit(Op::Length);
+    let is_short = builder.with_constant(Binary::Less, length, group.into());
+    builder.exit_then(Exit::Branch(is_short, [write, done]), write);
+    let character =
+        builder.emit(Op::Pop { end: End::Front, count: group, if_short: IfShort::Impossible });
+    builder.emit(Op::WriteByte(character));
+    builder.exit_then(Exit::Jump(test), done);
+    let left_over = builder.emit(Op::Length);
+    note_incomplete_group(builder, left_over, group);
+}

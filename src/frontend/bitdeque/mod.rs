@@ -1,0 +1,112 @@
+//! Bitdeque, by Nobody: a deque of bits, a one-bit register and a conditional jump.
+
+mod lower;
+mod parse;
+
+use super::{Description, Dialect, Listing, Options, Syntax, View};
+use crate::ir::builder::{Builder, TooLarge};
+use crate::ir::{End, Program};
+use crate::source::Span;
+
+pub const DESCRIPTION: Description = Description {
+    title: "Bitdeque",
+    extensions: &["bitdeque", "bdq"],
+    has_reference_dialect: true,
+    writes_bits: true,
+    packing: None,
+    parse: |source, options, diagnostics| {
+        Box::new(Parsed { operations: parse::parse(source, options.dialect, diagnostics), options })
+    },
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Operation {
+    Put(End),
+    Take(End),
+    Invert,
+    /// Counts from 0 in either dialect, and may be past the end.
+    Goto(u32),
+}
+
+const WORDS: [(&str, Operation); 6] = [
+    ("PUSH", Operation::Put(End::Back)),
+    ("INJECT", Operation::Put(End::Front)),
+    ("POP", Operation::Take(End::Back)),
+    ("EJECT", Operation::Take(End::Front)),
+    ("INVERT", Operation::Invert),
+    ("GOTO", Operation::Goto(0)),
+];
+
+fn first_number(dialect: Dialect) -> usize {
+    usize::from(dialect == Dialect::Spec)
+}
+
+struct Parsed {
+    operations: Vec<(Operation, Span)>,
+    options: Options,
+}
+
+impl Parsed {
+    fn label(&self, operation: Operation) -> String {
+        match operation {
+            Operation::Goto(target) if target as usize >= self.operations.len() => {
+                "GOTO the end".into()
+            }
+            Operation::Goto(target) => {
+                format!("GOTO {}", target as usize + first_number(self.options.dialect))
+            }
+            _ => WORDS
+                .iter()
+                .filter(|(_, known)| *known == operation)
+                .map(|(word, _)| *word)
+                .collect(),
+        }
+    }
+
+    /// For each operation, and for the end, whether a `GOTO` leads there.
+    fn jump_targets(&self) -> Vec<bool> {
+        let mut is_target = vec![false; self.operations.len() + 1];
+        for &(operation, _) in &self.operations {
+            if let Operation::Goto(target) = operation {
+                is_target[self.operations.len().min(target as usize)] = true;
+            }
+        }
+        is_target
+    }
+}
+
+impl Syntax for Parsed {
+    fn is_empty(&self) -> bool {
+        self.operations.is_empty()
+    }
+
+    fn explain(&self, listing: &mut Listing) {
+        let (is_target, width) = (self.jump_targets(), self.operations.len().to_string().len());
+        for (index, &(operation, span)) in self.operations.iter().enumerate() {
+            let meaning = match operation {
+                Operation::Put(End::Back) => "register to the right end".into(),
+                Operation::Put(End::Front) => "register to the left end".into(),
+                Operation::Take(End::Back) => "right end to the register".into(),
+                Operation::Take(End::Front) => "left end to the register".into(),
+                Operation::Invert => "flip the register".into(),
+                Operation::Goto(target) => match self.operations.get(target as usize) {
+                    Some(&(there, _)) => format!("if the register is 1, to {}", self.label(there)),
+                    None => "if the register is 1, halt".to_owned(),
+                },
+            };
+            let (arrow, number) = (
+                if is_target[index] { "->" } else { "  " },
+                index + first_number(self.options.dialect),
+            );
+            listing(
+                span,
+                0,
+                &format!("{arrow} {number:width$}  {:14}{meaning}", self.label(operation)),
+            );
+        }
+    }
+
+    fn lower(&self, builder: Builder) -> Result<(Program, View), TooLarge> {
+        lower::lower(self, builder)
+    }
+}

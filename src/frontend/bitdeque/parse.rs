@@ -1,0 +1,172 @@
+//! ```text
+//! program   = operation*
+//! operation = "PUSH" | "INJECT" | "POP" | "EJECT" | "INVERT" | "GOTO" number
+//! ```
+
+use super::{Operation, WORDS, first_number};
+use crate::diagnostic::{Diagnostics, nearest};
+use crate::frontend::Dialect;
+use crate::frontend::characters::{is_space, look_alike, report_unexpected, run_length};
+use crate::show::quoted;
+use crate::source::{Source, Span};
+
+/// A `GOTO` that overshoots by more than this, or than the program's length, is likely a slip.
+const FAR: usize = 16;
+
+pub fn parse(
+    source: &Source,
+    dialect: Dialect,
+    diagnostics: &mut Diagnostics,
+) -> Vec<(Operation, Span)> {
+    let operations = match dialect {
+        Dialect::Spec => parse_words(source, diagnostics),
+        Dialect::Reference => find_operations(source.text()),
+    };
+    let count = operations.len();
+    if !diagnostics.has_errors() {
+        let hint = format!("it halts if taken; so would `GOTO {}`", count + first_number(dialect));
+        for &(operation, span) in &operations {
+            if matches!(operation, Operation::Goto(target) if target as usize > count + count.min(FAR))
+            {
+                diagnostics.warning(span, "this `GOTO` leads far past the last operation", &hint);
+            }
+        }
+    }
+    operations
+}
+
+fn number(digits: &str) -> Option<u32> {
+    let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    // Any number that overflows is past the end.
+    is_number.then(|| digits.parse().unwrap_or(u32::MAX))
+}
+
+/// The reference dialect: upper-case operations wherever they stand.
+fn find_operations(text: &str) -> Vec<(Operation, Span)> {
+    let operation_at = |start: usize| {
+        let &(word, operation) =
+            WORDS.iter().find(|(word, _)| text.as_bytes()[start..].starts_with(word.as_bytes()))?;
+        let mut end = start + word.len();
+        let Operation::Goto(_) = operation else { return Some((operation, Span::new(start, end))) };
+        let digits =
+            end + run_length(&text[end..], |space| is_space(space) && !space.is_ascii_control());
+        end = digits + run_length(&text[digits..], |digit| digit.is_ascii_digit());
+        Some((Operation::Goto(number(&text[digits..end])?), Span::new(start, end)))
+    };
+    let (mut operations, mut at) = (Vec::new(), 0);
+    while at < text.len() {
+        let found = operation_at(at);
+        at = found.map_or(at + 1, |(_, span)| span.range().end);
+        operations.extend(found);
+    }
+    operations
+}
+
+fn parse_words(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Operation, Span)> {
+    let mut words = Words { text: source.text(), at: 0, plain_until: 0 }.peekable();
+    let mut operations = Vec::new();
+    while let Some(mut span) = words.next() {
+        let word = source.slice(span);
+        let (name, mut digits) =
+            word.split_at(run_length(word, |letter| letter.is_ascii_alphabetic()));
+        match WORDS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+            Some((_, Operation::Goto(_))) if digits.is_empty() || number(digits).is_some() => {
+                let is_operand = |next: &Span| digits.is_empty() && !source.slice(*next).starts_with(char::is_alphabetic);
+                if let Some(operand) = words.next_if(is_operand) {
+                    (digits, span.end) = (source.slice(operand), operand.end);
+                }
+                match number(digits) {
+                    Some(0) => diagnostics.error(span, "there is no operation 0", "operations count from 1; with `--dialect reference` they count from 0"),
+                    Some(target) => operations.push((Operation::Goto(target - 1), span)),
+                    None if report_odd_character(source, span, diagnostics) => {}
+                    None => diagnostics.error(span, "`GOTO` needs a decimal number after it", "`GOTO 1` leads to the first operation"),
+                }
+            }
+            Some(&(_, operation)) if digits.is_empty() => operations.push((operation, span)),
+            _ if report_odd_character(source, span, diagnostics) => {}
+            _ => diagnostics.error_with(span, || {
+                let similar = nearest(word, WORDS.map(|(known, _)| known)).unwrap_or_default();
+                let hint = format!("did you mean `{similar}`? A comment starts with `#`, `;` or `//`; `--dialect reference` skips all other text");
+                (format!("{} is not an operation", quoted(word)), hint)
+            }),
+        }
+    }
+    operations
+}
+
+/// Reports a look-alike or a sign of the wrong encoding in `span`, and returns whether it has one.
+fn report_odd_character(source: &Source, span: Span, diagnostics: &mut Diagnostics) -> bool {
+    let meant = |character| {
+        look_alike(character)
+            .filter(|&meant| meant.is_ascii_alphanumeric() || "#;/[]:".contains(meant))
+    };
+    let is_odd = |character| {
+        matches!(character, '\0' | char::REPLACEMENT_CHARACTER) || meant(character).is_some()
+    };
+    let found = source.slice(span).char_indices().find(|&(_, character)| is_odd(character));
+    if let Some((at, character)) = found {
+        report_unexpected(
+            diagnostics,
+            Span::of_char(span.range().start + at, character),
+            character,
+            meant(character),
+            "",
+        );
+    }
+    found.is_some()
+}
+
+/// The text between spaces, comments and annotations.
+struct Words<'s> {
+    text: &'s str,
+    at: usize,
+    /// No annotation starts before here. Without this, a line of `[` would take quadratic time.
+    plain_until: usize,
+}
+
+impl Words<'_> {
+    /// The length of the space, comment or annotation at the cursor.
+    fn gap(&mut self, first: char) -> Option<usize> {
+        let rest = &self.text[self.at..];
+        match first {
+            '#' | ';' | '/' if first != '/' || rest.starts_with("//") => {
+                Some(run_length(rest, |character| character != '\n'))
+            }
+            '[' if self.at >= self.plain_until => self.annotation(),
+            _ => is_space(first).then(|| first.len_utf8()),
+        }
+    }
+
+    /// annotation = "[" anything "]" ("0" | "1" | space)* ":", all on one line
+    fn annotation(&mut self) -> Option<usize> {
+        let rest = &self.text[self.at..];
+        let mut after_bracket = false;
+        let length = run_length(rest, |character| {
+            let is_filler = matches!(character, '0' | '1') || is_space(character);
+            let ends = character == '\n' || (character == ':' && after_bracket);
+            after_bracket = character == ']' || (after_bracket && is_filler);
+            !ends
+        });
+        self.plain_until = self.at + length;
+        rest[length..].starts_with(':').then_some(length + 1)
+    }
+}
+
+impl Iterator for Words<'_> {
+    type Item = Span;
+
+    fn next(&mut self) -> Option<Span> {
+        let mut word: Option<Span> = None;
+        while let Some(character) = self.text[self.at..].chars().next() {
+            let here = Span::of_char(self.at, character);
+            let gap = self.gap(character);
+            self.at += gap.unwrap_or(character.len_utf8());
+            match gap {
+                Some(_) if word.is_some() => break,
+                Some(_) => {}
+                None => word.get_or_insert(here).end = here.end,
+            }
+        }
+        word
+    }
+}

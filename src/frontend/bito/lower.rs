@@ -1,0 +1,57 @@
+//! Bito to IR. An unset cell holds -1, which is also what it adds to its neighbour.
+
+use super::Command;
+use crate::ir::builder::{Builder, TooLarge};
+use crate::ir::{Binary, Exit, Failure, Op, Place, Program};
+use crate::source::Span;
+
+const CURRENT: Place = Place::Cell(0);
+const PREVIOUS: Place = Place::Cell(-1);
+
+pub fn lower(commands: &[(Command, Span)], mut builder: Builder) -> Result<Program, TooLarge> {
+    builder.program.blank = -1;
+    let counter = builder.program.int_vars.push("count");
+    let mut body = builder.program.entry;
+    for &(command, span) in commands {
+        builder.command(span, || command.label())?;
+        match command {
+            Command::Append(digit) => {
+                builder.emit(Op::Clamp(CURRENT));
+                builder.mul_add(CURRENT, 8, digit.into());
+            }
+            Command::WriteNumber => {
+                builder.fail_if_negative(CURRENT, "cannot print an unset cell");
+                builder.emit(Op::WriteInt(CURRENT));
+            }
+            Command::WriteCharacter => {
+                builder.fail_if_negative(CURRENT, "cannot print an unset cell");
+                let (highest, code) = (builder.constant(127), builder.emit(Op::Saturate(CURRENT)));
+                let too_high = builder.binary(Binary::Less, highest, code);
+                builder.fail_if(
+                    too_high,
+                    Failure::Error,
+                    "cannot print a number above 127 as a character",
+                );
+                builder.emit(Op::WriteByte(code));
+            }
+            Command::Right => _ = builder.emit(Op::Seek(1)),
+            Command::Left => _ = builder.emit(Op::Seek(-1)),
+            Command::Loop => {
+                builder.emit(Op::Copy { to: Place::Var(counter), from: CURRENT });
+                body = builder.new_block();
+                builder.fall_into(body);
+            }
+            Command::End => {
+                let after = builder.new_block();
+                builder.exit_then(Exit::Repeat(counter, [body, after]), after);
+            }
+            Command::Add => {
+                builder.fail_if_negative(CURRENT, "cannot add to an unset cell");
+                builder.emit(Op::Add { to: CURRENT, from: PREVIOUS });
+            }
+            Command::Read => _ = builder.emit(Op::ReadLine(0)),
+            Command::IdleLoop | Command::IdleEnd => {}
+        }
+    }
+    Ok(builder.finish())
+}

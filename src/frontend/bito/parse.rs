@@ -1,0 +1,63 @@
+//! Of 4n bits, the first n are the commands' first parts. The other 3n, read backwards, are their
+//! last parts. All other text is comment.
+
+use super::Command;
+use crate::diagnostic::Diagnostics;
+use crate::source::{Source, Span};
+
+/// Each bit of the source, with its offset.
+pub fn bits(source: &Source) -> impl DoubleEndedIterator<Item = (usize, u8)> {
+    source
+        .text()
+        .bytes()
+        .enumerate()
+        .filter_map(|(at, byte)| matches!(byte, b'0' | b'1').then(|| (at, byte - b'0')))
+}
+
+pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
+    let is_binary = |character: char| character.is_ascii_control() && !character.is_whitespace();
+    if let Some(at) = source.text().find(is_binary) {
+        let hint = "if the program is packed, use `--packed` or name it `.bito.bin`; if it is UTF-16, save it with a byte-order mark";
+        diagnostics.error(Span::new(at, at + 1), "the source has a control byte", hint);
+        return Vec::new();
+    }
+    let count = bits(source).count();
+    if let Some((last, _)) = bits(source).next_back().filter(|_| !count.is_multiple_of(4)) {
+        let message = format!("the number of bits, {count}, is not a multiple of 4");
+        diagnostics.error(
+            Span::new(last, last + 1),
+            &message,
+            "each command has 4 bits, and every `0` or `1` in a comment counts too",
+        );
+        return Vec::new();
+    }
+
+    let mut last_parts = bits(source).rev().map(|(_, bit)| bit);
+    let put_together = |(at, first)| {
+        let last = last_parts.by_ref().take(3).fold(0, |value, bit| value << 1 | bit);
+        (
+            if first == 0 { Command::Append(last) } else { Command::NAMED[usize::from(last)] },
+            Span::new(at, at + 1),
+        )
+    };
+    let mut commands: Vec<_> = bits(source).take(count / 4).map(put_together).collect();
+    mark_idle_commands(&mut commands);
+    commands
+}
+
+/// Leaves only the starts and ends that pair up. Loops do not nest.
+fn mark_idle_commands(commands: &mut [(Command, Span)]) {
+    let mut open = None;
+    for (command, _) in commands {
+        match (*command, open.is_some()) {
+            (Command::Loop, false) => open = Some(command),
+            (Command::Loop, true) => *command = Command::IdleLoop,
+            (Command::End, true) => open = None,
+            (Command::End, false) => *command = Command::IdleEnd,
+            _ => {}
+        }
+    }
+    if let Some(unclosed) = open {
+        *unclosed = Command::IdleLoop;
+    }
+}

@@ -1,0 +1,197 @@
+//! BitQueue to IR.
+//!
+//! A function returns in one of three ways, and the caller says where each leads. An anonymous
+//! function that never calls itself has only one caller, so it is written in place and its
+//! returns are jumps.
+
+use super::{Command, FunctionId, Parsed};
+use crate::frontend::Dialect;
+use crate::ir::builder::{Builder, MAX_PROGRAM_WEIGHT, TooLarge};
+use crate::ir::{Binary, Block, End, Exit, IfShort, Op, Program, Type, Var, graph};
+use crate::shared::abi::MAX_BITS;
+use crate::source::Span;
+use cranelift_entity::{EntityRef, PrimaryMap};
+
+const RETURN: u8 = 0;
+const RESTART_CALLER: u8 = 1;
+const RETURN_TWICE: u8 = 2;
+
+/// A function that is being lowered, or the top level.
+#[derive(Clone, Copy)]
+struct Scope {
+    start: Block,
+    /// Where `<` leads.
+    end: Block,
+    /// Where `^` and `*` lead.
+    restart_caller: Block,
+    return_twice: Block,
+}
+
+/// What an `End` has to do.
+enum Open {
+    Test { after: Block },
+    Function { outer: Scope, after: Block },
+}
+
+struct Lowering<'a> {
+    parsed: &'a Parsed<'a>,
+    builder: Builder,
+    starts: PrimaryMap<FunctionId, Block>,
+    /// Carries what `,` read to the block that enqueues it.
+    byte: Var,
+    /// The shared blocks that return in each of the three ways.
+    returns: [Block; 3],
+    scope: Scope,
+    open: Vec<Open>,
+}
+
+pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge> {
+    if let Some(function) = parsed.functions.values().nth(MAX_PROGRAM_WEIGHT / 4) {
+        return Err(TooLarge(function.definition.unwrap_or_default()));
+    }
+    let (start, halt) = (builder.program.entry, builder.new_block());
+    let restart_caller = if parsed.dialect == Dialect::Reference { start } else { halt };
+    let mut lowering = Lowering {
+        parsed,
+        starts: parsed.functions.keys().map(|_| builder.new_block()).collect(),
+        byte: builder.program.add_var("byte", Type::Word),
+        returns: [RETURN, RESTART_CALLER, RETURN_TWICE]
+            .map(|way| builder.routine(|b| b.exit(Exit::Return(way)))),
+        scope: Scope { start, end: halt, restart_caller, return_twice: halt },
+        open: Vec::new(),
+        builder,
+    };
+    let longest_run = if lowering.builder.is_traced() { 1 } else { MAX_BITS.into() };
+    for run in parsed.runs(longest_run) {
+        lowering.run(run)?;
+    }
+
+    let mut program = lowering.builder.finish();
+    turn_last_calls_into_jumps(&mut program);
+    let named = parsed.functions.iter().filter(|(_, function)| !function.is_anonymous());
+    program.names = named
+        .filter_map(|(id, function)| Some((function.definition?, parsed.name(id).into())))
+        .collect();
+    program.names.sort();
+    Ok(program)
+}
+
+impl Lowering<'_> {
+    /// One command, or several that enqueue.
+    fn run(&mut self, run: &[(Command, Span)]) -> Result<(), TooLarge> {
+        let (command, span) = run[0];
+        match command {
+            Command::End => {}
+            Command::Function(function) if !self.parsed.functions[function].is_anonymous() => {
+                self.builder.check_size(span)?
+            }
+            _ => self.builder.command(span, || self.parsed.label(command, span))?,
+        }
+        match command {
+            Command::Enqueue(_) => {
+                let bits = run.iter().fold(0, |bits, &(bit, _)| {
+                    bits << 1 | u64::from(bit == Command::Enqueue(true))
+                });
+                self.builder.push_constant(End::Back, bits, run.len() as u8);
+            }
+            Command::Read => self.read(),
+            Command::Write => {
+                let end =
+                    if self.parsed.dialect == Dialect::Reference { End::Back } else { End::Front };
+                let byte = self.builder.emit(Op::Pop { end, count: 8, if_short: IfShort::Halt });
+                self.builder.emit(Op::WriteByte(byte));
+            }
+            Command::Dump => self.dump(),
+            Command::Return => self.builder.exit(Exit::Jump(self.scope.end)),
+            Command::RestartCaller => self.builder.exit(Exit::Jump(self.scope.restart_caller)),
+            Command::ReturnTwice => self.builder.exit(Exit::Jump(self.scope.return_twice)),
+            Command::Call(function) => {
+                let after = self.builder.new_block();
+                self.builder.exit_then(self.call(function, after), after);
+            }
+            Command::Test => {
+                let bit = self.builder.emit(Op::Pop {
+                    end: End::Front,
+                    count: 1,
+                    if_short: IfShort::Halt,
+                });
+                let (unit, after) = (self.builder.new_block(), self.builder.new_block());
+                self.builder.exit_then(Exit::Branch(bit, [after, unit]), unit);
+                self.open.push(Open::Test { after });
+            }
+            Command::Function(function) => self.function(function),
+            Command::End => self.end(),
+        }
+        Ok(())
+    }
+
+    fn read(&mut self) {
+        let byte = self.builder.emit(Op::ReadByte);
+        self.builder.set(self.byte, byte);
+        let ended = self.builder.with_constant(Binary::Less, byte, 0);
+        let (enqueue, after) = (self.builder.new_block(), self.builder.new_block());
+        self.builder.exit_then(Exit::Branch(ended, [enqueue, after]), enqueue);
+        let bits = self.builder.get(self.byte);
+        self.builder.emit(Op::Push { end: End::Back, count: 8, bits });
+        self.builder.fall_into(after);
+    }
+
+    fn dump(&mut self) {
+        let (builder, spaced) = (&mut self.builder, self.parsed.dialect == Dialect::Reference);
+        builder.emit(Op::WriteDeque { spaced });
+        if spaced {
+            // The last bit, if there is one, has a space after it too.
+            let (space, length) = (builder.constant(b' '.into()), builder.emit(Op::Length));
+            let times = builder.with_constant(Binary::Min, length, 1);
+            builder.emit(Op::WriteRepeated { bytes: space, count: 1, times });
+        }
+        builder.write_text("\n");
+    }
+
+    fn call(&self, callee: FunctionId, after: Block) -> Exit {
+        match self.parsed.functions[callee].sees_caller {
+            true => Exit::call(self.starts[callee], &[after, self.scope.start, self.scope.end]),
+            false => Exit::call(self.starts[callee], &[after]),
+        }
+    }
+
+    fn function(&mut self, id: FunctionId) {
+        let (function, start, after) =
+            (self.parsed.functions[id], self.starts[id], self.builder.new_block());
+        let (way_in, [end, restart_caller, return_twice]) =
+            match (function.is_anonymous(), function.calls_itself) {
+                (false, _) => (Exit::Jump(after), self.returns),
+                (true, true) => (self.call(id, after), self.returns),
+                (true, false) => (Exit::Jump(start), [after, self.scope.start, self.scope.end]),
+            };
+        self.builder.exit_then(way_in, start);
+        let outer =
+            std::mem::replace(&mut self.scope, Scope { start, end, restart_caller, return_twice });
+        self.open.push(Open::Function { outer, after });
+    }
+
+    fn end(&mut self) {
+        match self.open.pop().expect("the parser pairs every end") {
+            Open::Test { after } => self.builder.fall_into(after),
+            Open::Function { outer, after } => {
+                self.builder.exit_then(Exit::Jump(self.scope.end), after);
+                self.scope = outer;
+            }
+        }
+    }
+}
+
+/// Loops are written as recursion, so the language needs this at every level of optimisation.
+fn turn_last_calls_into_jumps(program: &mut Program) {
+    let destinations = graph::destinations(program);
+    for block in program.blocks.keys() {
+        if let Exit::Call(targets) = &program.blocks[block].exit
+            && let [callee, after] = **targets
+        {
+            let next = &program.blocks[destinations[after.index()]];
+            if next.insts.is_empty() && next.exit == Exit::Return(RETURN) {
+                program.blocks[block].exit = Exit::Jump(callee);
+            }
+        }
+    }
+}

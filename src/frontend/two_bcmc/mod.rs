@@ -1,0 +1,99 @@
+//! 2bcmc, by pxeger: a stack of integers, in which a number can be run as a program.
+
+mod expand;
+mod lower;
+mod pack;
+mod parse;
+
+use super::{Description, Dialect, Listing, Packing, Syntax, View};
+use crate::diagnostic::Diagnostics;
+use crate::ir::Program;
+use crate::ir::builder::{Builder, TooLarge};
+use crate::shared::stack_code::Numeral;
+use crate::show::abbreviated_number;
+use expand::{Event, Expansion};
+
+pub const DESCRIPTION: Description = Description {
+    title: "2bcmc",
+    extensions: &["2bcmc"],
+    has_reference_dialect: true,
+    writes_bits: false,
+    packing: Some(Packing {
+        expansion: 4,
+        pack: pack::pack,
+        read: pack::read,
+        to_text: pack::to_text,
+    }),
+    parse: |source, options, diagnostics| {
+        let numeral =
+            if options.dialect == Dialect::Spec { Numeral::Bijective } else { Numeral::Plain };
+        let parsed = Parsed { symbols: parse::parse(source, options.packed, diagnostics), numeral };
+        if !diagnostics.has_errors() {
+            parsed.warn_of_certain_error(diagnostics);
+        }
+        Box::new(parsed)
+    },
+};
+
+struct Parsed {
+    symbols: parse::Symbols,
+    numeral: Numeral,
+}
+
+impl Parsed {
+    fn events(&self) -> Expansion<'_> {
+        Expansion::new(&self.symbols, self.numeral)
+    }
+
+    fn warn_of_certain_error(&self, diagnostics: &mut Diagnostics) {
+        let mut loops = 0;
+        for (event, span) in self.events() {
+            match event {
+                Event::Loop { .. } => loops += 1,
+                Event::EndLoop => loops -= 1,
+                Event::Fail(message) if loops == 0 => {
+                    return diagnostics.warning(span, message, "the program stops here with an error; `esoc explain` shows how it gets there");
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+impl Syntax for Parsed {
+    fn is_empty(&self) -> bool {
+        self.symbols.codes.is_empty()
+    }
+
+    fn explain(&self, listing: &mut Listing) {
+        let mut depth = 0;
+        for (event, span) in self.events().showing_results() {
+            let opens = matches!(event, Event::Once | Event::Loop { .. });
+            let text = match event {
+                Event::Push(value) => format!("push {}", abbreviated_number(&value)),
+                Event::Subtract { result: Some(value), .. } => format!("subtract, giving {value}"),
+                Event::Subtract { result: None, .. } => "subtract".into(),
+                Event::Skip => "run that program 0 times".into(),
+                Event::Once => "run that program once:".into(),
+                Event::Loop { count: Some(count) } => {
+                    format!("run that program {} times:", abbreviated_number(&count))
+                }
+                Event::Loop { count: None } => {
+                    "pop a count and run that program so many times:".into()
+                }
+                Event::Evaluate => "pop a program and a count, and run it so many times".into(),
+                Event::Fail(message) => format!("error: {message}"),
+                Event::EndOnce | Event::EndLoop => {
+                    depth -= 1;
+                    continue;
+                }
+            };
+            listing(span, depth, &text);
+            depth += usize::from(opens);
+        }
+    }
+
+    fn lower(&self, builder: Builder) -> Result<(Program, View), TooLarge> {
+        Ok((lower::lower(self, builder)?, View::Stack))
+    }
+}

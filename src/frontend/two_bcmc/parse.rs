@@ -1,0 +1,44 @@
+//! A program is any sequence of `=`, `*` and `-`, with spaces anywhere.
+
+use crate::diagnostic::Diagnostics;
+use crate::frontend::characters::{is_space, look_alike, report_unexpected};
+use crate::source::{Source, Span};
+
+/// By code. The fourth command has no character; the last stands in for it in packed programs.
+pub const CHARACTERS: [char; 4] = ['=', '*', '-', '?'];
+
+#[derive(Default)]
+pub struct Symbols {
+    pub codes: Vec<u8>,
+    /// Where in the source each one is.
+    pub offsets: Vec<u32>,
+}
+
+pub fn parse(source: &Source, packed: bool, diagnostics: &mut Diagnostics) -> Symbols {
+    let allowed = &CHARACTERS[..if packed { 4 } else { 3 }];
+    let mut symbols = Symbols::default();
+    // Stray text is one error, not one for each of its characters.
+    let mut in_stray_text = false;
+    for (at, character) in source.text().char_indices() {
+        if let Some(code) = allowed.iter().position(|&known| known == character) {
+            symbols.codes.push(code as u8);
+            symbols.offsets.push(at as u32);
+            in_stray_text = false;
+        } else if is_space(character) {
+            in_stray_text &= character != '\n';
+        } else {
+            let meant = look_alike(character).filter(|meant| allowed.contains(meant));
+            if meant.is_some() || !std::mem::replace(&mut in_stray_text, true) {
+                let hint = "2bcmc has only `=`, `*` and `-`, and no comments; if the program is packed, use `--packed`";
+                report_unexpected(
+                    diagnostics,
+                    Span::of_char(at, character),
+                    character,
+                    meant,
+                    hint,
+                );
+            }
+        }
+    }
+    symbols
+}

@@ -1,0 +1,296 @@
+//! Writing instructions: [`Code`] for one block, [`Builder`] for a whole program.
+
+use super::*;
+use std::ops::{Deref, DerefMut};
+
+/// A source that needs more IR than this is refused, which bounds the compiler's memory.
+pub const MAX_PROGRAM_WEIGHT: usize = 24_000_000;
+
+/// Front ends and joins stop well short of [`MAX_BLOCK_LENGTH`], so that passes can add code.
+pub const USUAL_BLOCK_LENGTH: usize = MAX_BLOCK_LENGTH / 8;
+
+/// The instructions of a block that is being written.
+#[derive(Default)]
+pub struct Code {
+    insts: Vec<Inst>,
+    /// Given to the instructions that follow.
+    pub span: Span,
+}
+
+impl Code {
+    pub fn at(span: Span) -> Self {
+        Self { insts: Vec::new(), span }
+    }
+
+    /// Goes on writing after these instructions.
+    pub fn after(insts: Vec<Inst>, span: Span) -> Self {
+        Self { insts, span }
+    }
+
+    pub fn len(&self) -> usize {
+        self.insts.len()
+    }
+
+    pub fn emit(&mut self, op: Op) -> Value {
+        self.insts.push(Inst { op, span: self.span });
+        Value::at(self.insts.len() - 1)
+    }
+
+    pub fn op(&self, value: Value) -> Op {
+        self.insts[value.index()].op
+    }
+
+    pub fn known(&self, value: Value) -> Option<i64> {
+        match self.op(value) {
+            Op::Const(constant) => Some(constant),
+            _ => None,
+        }
+    }
+
+    pub fn constant(&mut self, constant: i64) -> Value {
+        self.emit(Op::Const(constant))
+    }
+
+    pub fn get(&mut self, var: Var) -> Value {
+        self.emit(Op::Get(var))
+    }
+
+    pub fn set(&mut self, var: Var, value: Value) {
+        self.emit(Op::Set(var, value));
+    }
+
+    pub fn set_constant(&mut self, var: Var, constant: i64) {
+        let value = self.constant(constant);
+        self.set(var, value);
+    }
+
+    pub fn binary(&mut self, operator: Binary, a: Value, b: Value) -> Value {
+        self.emit(Op::Binary(operator, a, b))
+    }
+
+    pub fn with_constant(&mut self, operator: Binary, a: Value, b: i64) -> Value {
+        let b = self.constant(b);
+        self.binary(operator, a, b)
+    }
+
+    pub fn select(&mut self, condition: Value, one: Value, zero: Value) -> Value {
+        self.emit(Op::Select(condition, one, zero))
+    }
+
+    /// The `count` bits of `value` that start `shift` bits up.
+    pub fn field(&mut self, value: Value, shift: u8, count: u8) -> Value {
+        let shifted = self.with_constant(Binary::Shr, value, shift.into());
+        self.with_constant(Binary::And, shifted, (1 << count) - 1)
+    }
+
+    pub fn push_constant(&mut self, end: End, bits: u64, count: u8) {
+        let bits = self.constant(bits as i64);
+        self.emit(Op::Push { end, count, bits });
+    }
+
+    pub fn finish(mut self, exit: Exit) -> BlockData {
+        self.insts.shrink_to_fit();
+        BlockData { insts: self.insts, exit, span: self.span }
+    }
+
+    /// Writes `block` again, letting `replace` emit what it likes for each instruction. It is
+    /// given the instruction with its operands renumbered, and returns the instruction's value.
+    pub fn rewrite(
+        &mut self,
+        block: &BlockData,
+        mut replace: impl FnMut(&mut Self, Op) -> Option<Value>,
+    ) -> Exit {
+        let mut values: Vec<Option<Value>> = Vec::with_capacity(block.insts.len());
+        let renumbered = |values: &[Option<Value>], old: Value| {
+            values[old.index()].expect("a used value is kept")
+        };
+        for inst in &block.insts {
+            self.span = inst.span;
+            let op = inst.op.map_operands(|old| renumbered(&values, old));
+            values.push(replace(self, op));
+        }
+        self.span = block.span;
+        block.exit.clone().map_operand(|old| renumbered(&values, old))
+    }
+
+    /// Appends `block`'s instructions, and returns its exit.
+    pub fn append(&mut self, block: &BlockData) -> Exit {
+        self.rewrite(block, |code, op| Some(code.emit(op)))
+    }
+}
+
+impl BlockData {
+    /// See [`Code::rewrite`].
+    pub fn rewritten(&self, replace: impl FnMut(&mut Code, Op) -> Option<Value>) -> Self {
+        let mut code = Code::default();
+        let exit = code.rewrite(self, replace);
+        code.finish(exit)
+    }
+
+    /// For passes that can lengthen a block: the old one stays if the new one is too long.
+    pub fn replace_if_short(&mut self, new: Self) {
+        if new.insts.len() <= MAX_BLOCK_LENGTH {
+            *self = new;
+        }
+    }
+
+    /// The instructions marked in `keep`, which must include all that they and the exit use.
+    pub fn filtered(&self, keep: &[bool]) -> Self {
+        let numbers: Vec<usize> = keep
+            .iter()
+            .scan(0, |next, &kept| Some(std::mem::replace(next, *next + usize::from(kept))))
+            .collect();
+        let renumbered = |old: Value| Value::at(numbers[old.index()]);
+        let kept = self.insts.iter().zip(keep).filter(|&(_, &kept)| kept);
+        let insts = kept
+            .map(|(inst, _)| Inst { op: inst.op.map_operands(renumbered), span: inst.span })
+            .collect();
+        Self { insts, exit: self.exit.clone().map_operand(renumbered), span: self.span }
+    }
+}
+
+/// The program outgrew [`MAX_PROGRAM_WEIGHT`] at this command.
+pub struct TooLarge(pub Span);
+
+/// Builds a program a block at a time. It dereferences to the current block's [`Code`].
+pub struct Builder {
+    pub program: Program,
+    /// Nothing between a block's exit and the start of the next can run.
+    current: Option<Block>,
+    code: Code,
+    weight: usize,
+    traced: bool,
+}
+
+impl Builder {
+    /// Starts in the entry block. A `traced` program has an [`Op::Step`] for every command.
+    pub fn new(traced: bool) -> Self {
+        let program = Program::new();
+        Self { current: Some(program.entry), program, code: Code::default(), weight: 0, traced }
+    }
+
+    /// Adds code to a finished program, and returns the first block of what `write` wrote.
+    pub fn extend(program: &mut Program, write: impl FnOnce(&mut Self)) -> Block {
+        let mut builder = Self::new(false);
+        std::mem::swap(&mut builder.program, program);
+        let start = builder.routine(write);
+        *program = builder.program;
+        start
+    }
+
+    pub fn is_traced(&self) -> bool {
+        self.traced
+    }
+
+    /// Starts the code of a source command. No [`Value`] may be kept across this.
+    pub fn command(&mut self, span: Span, label: impl FnOnce() -> String) -> Result<(), TooLarge> {
+        self.split_if_long();
+        self.code.span = span;
+        if self.traced {
+            let label = self.program.text(label());
+            self.code.emit(Op::Step(label));
+        }
+        self.check_size(span)
+    }
+
+    /// No [`Value`] may be kept across this.
+    pub fn split_if_long(&mut self) {
+        if self.code.len() >= USUAL_BLOCK_LENGTH {
+            let next = self.new_block();
+            self.fall_into(next);
+        }
+    }
+
+    pub fn check_size(&self, span: Span) -> Result<(), TooLarge> {
+        if self.weight + self.program.blocks.len() > MAX_PROGRAM_WEIGHT {
+            Err(TooLarge(span))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A block that halts, until it is written.
+    pub fn new_block(&mut self) -> Block {
+        self.program.blocks.push(BlockData::default())
+    }
+
+    /// Ends the current block.
+    pub fn exit(&mut self, exit: Exit) {
+        let span = self.code.span;
+        let data = std::mem::replace(&mut self.code, Code::at(span)).finish(exit);
+        if let Some(block) = self.current.take() {
+            self.weight += data.weight();
+            self.program.blocks[block] = data;
+        }
+    }
+
+    /// Ends the current block and starts `next`.
+    pub fn exit_then(&mut self, exit: Exit, next: Block) {
+        self.exit(exit);
+        self.current = Some(next);
+    }
+
+    pub fn fall_into(&mut self, next: Block) {
+        self.exit_then(Exit::Jump(next), next);
+    }
+
+    /// Calls a block that returns in one way only, and goes on after it.
+    pub fn call(&mut self, callee: Block) {
+        let next = self.new_block();
+        self.exit_then(Exit::call(callee, &[next]), next);
+    }
+
+    /// Writes a separate piece of code, which `write` must end, and returns its first block.
+    pub fn routine(&mut self, write: impl FnOnce(&mut Self)) -> Block {
+        let start = self.new_block();
+        let outer = (self.current.replace(start), std::mem::take(&mut self.code));
+        write(self);
+        (self.current, self.code) = outer;
+        start
+    }
+
+    pub fn write_text(&mut self, text: &str) {
+        let text = self.program.text(text);
+        self.code.emit(Op::WriteText(text));
+    }
+
+    pub fn assign(&mut self, place: Place, value: impl Into<IBig>) {
+        let value = self.program.integer(value);
+        self.code.emit(Op::Assign(place, value));
+    }
+
+    pub fn mul_add(&mut self, place: Place, factor: i64, addend: i64) {
+        let (factor, addend) = (self.program.integer(factor), self.program.integer(addend));
+        self.code.emit(Op::MulAdd { place, factor, addend });
+    }
+
+    pub fn fail_if(&mut self, condition: Value, failure: Failure, message: &str) {
+        let message = self.program.text(message);
+        self.code.emit(Op::FailIf { condition, failure, message });
+    }
+
+    pub fn fail_if_negative(&mut self, place: Place, message: &str) {
+        let message = self.program.text(message);
+        self.code.emit(Op::FailIfNegative(place, message));
+    }
+
+    /// Ends the current block with a halt.
+    pub fn finish(mut self) -> Program {
+        self.exit(Exit::Halt);
+        self.program
+    }
+}
+
+impl Deref for Builder {
+    type Target = Code;
+
+    fn deref(&self) -> &Code {
+        &self.code
+    }
+}
+
+impl DerefMut for Builder {
+    fn deref_mut(&mut self) -> &mut Code {
+        &mut self.code
+    }
+}

@@ -1,0 +1,240 @@
+//! The intermediate representation: one control-flow graph for the whole program.
+//!
+//! A program works on five kinds of storage: [variables](Var) that hold a bit or a word, a deque
+//! of bits, a stack of call frames, a tape of cells with a cursor, and [integer
+//! variables](IntVar). Cells and integer variables hold unbounded integers. Those are too big to
+//! pass around as values, so operations change them [in place](Place).
+//!
+//! A [`Value`] is assigned once and lives only inside its block; whatever crosses an edge goes
+//! through a variable. That makes a block easy to copy, join or resume in the middle, and leaves
+//! the construction of full SSA form to Cranelift.
+//!
+//! There are no functions, only [calls](Exit::Call) and [returns](Exit::Return), so a tail call
+//! is a jump and a loop of tail calls is a loop like any other.
+
+pub mod builder;
+pub mod graph;
+pub mod interp;
+mod op;
+mod print;
+mod tables;
+pub mod verify;
+
+pub use op::{Binary, End, Failure, IfShort, Op, Place};
+pub use tables::{CellLoop, Edge, Filter, FilterStep, Interner, Target, Transducer};
+
+use crate::source::Span;
+use cranelift_entity::{PrimaryMap, entity_impl};
+use dashu_int::IBig;
+
+/// Keeps every pass and the backend's register allocation linear.
+pub const MAX_BLOCK_LENGTH: usize = 2048;
+
+macro_rules! indices {
+    ($($(#[$doc:meta])* $name:ident $prefix:literal;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $name(u32);
+        entity_impl!($name, $prefix);
+    )*};
+}
+
+indices! {
+    Block "b";
+    /// The result of the instruction with this index in the same block.
+    Value "v";
+    /// A bit or a word. It starts as 0.
+    Var "var";
+    /// An unbounded integer. It starts as 0.
+    IntVar "int";
+    /// Constant bytes.
+    Text "text";
+    /// A constant unbounded integer.
+    Integer "integer";
+    TransducerId "transducer";
+    FilterId "filter";
+    CellLoopId "loop";
+}
+
+/// A bit is 0 or 1, and may be used wherever a word is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Type {
+    Bit,
+    Word,
+}
+
+#[derive(Clone)]
+pub struct VarData {
+    pub name: &'static str,
+    pub ty: Type,
+}
+
+#[derive(Clone, Copy)]
+pub struct Inst {
+    pub op: Op,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Exit {
+    #[default]
+    Halt,
+    Jump(Block),
+    /// To the first target on 0 and the second on 1.
+    Branch(Value, [Block; 2]),
+    /// The value is an index into the targets.
+    Switch(Value, Box<[Block]>),
+    /// Takes 1 from the counter; then to the first target if it is positive, else the second.
+    Repeat(IntVar, [Block; 2]),
+    /// Pushes a frame and goes to the first block. The others are where it can return to.
+    Call(Box<[Block]>),
+    /// Pops a frame, and goes to the place with this index among those it can return to.
+    Return(u8),
+}
+
+impl Exit {
+    pub fn call(callee: Block, returns: &[Block]) -> Self {
+        Self::Call([&[callee], returns].concat().into())
+    }
+
+    /// Every block that this names, including a callee.
+    pub fn targets(&self) -> &[Block] {
+        match self {
+            Self::Halt | Self::Return(_) => &[],
+            Self::Jump(target) => std::slice::from_ref(target),
+            Self::Branch(_, targets) | Self::Repeat(_, targets) => targets,
+            Self::Switch(_, targets) | Self::Call(targets) => targets,
+        }
+    }
+
+    pub fn targets_mut(&mut self) -> &mut [Block] {
+        match self {
+            Self::Halt | Self::Return(_) => &mut [],
+            Self::Jump(target) => std::slice::from_mut(target),
+            Self::Branch(_, targets) | Self::Repeat(_, targets) => targets,
+            Self::Switch(_, targets) | Self::Call(targets) => targets,
+        }
+    }
+
+    pub fn callee(&self) -> Option<Block> {
+        matches!(self, Self::Call(_)).then(|| self.targets()[0])
+    }
+
+    /// The targets that run in the same frame.
+    pub fn local_targets(&self) -> &[Block] {
+        &self.targets()[usize::from(self.callee().is_some())..]
+    }
+
+    pub fn operand(&self) -> Option<Value> {
+        match self {
+            Self::Branch(value, _) | Self::Switch(value, _) => Some(*value),
+            _ => None,
+        }
+    }
+
+    pub fn map_operand(mut self, map: impl FnOnce(Value) -> Value) -> Self {
+        if let Self::Branch(value, _) | Self::Switch(value, _) = &mut self {
+            *value = map(*value);
+        }
+        self
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct BlockData {
+    pub insts: Vec<Inst>,
+    pub exit: Exit,
+    /// Where the exit comes from.
+    pub span: Span,
+}
+
+impl BlockData {
+    pub fn op(&self, value: Value) -> Op {
+        self.insts[value.index()].op
+    }
+
+    pub fn ops(&self) -> impl DoubleEndedIterator<Item = Op> + ExactSizeIterator + Clone {
+        self.insts.iter().map(|inst| inst.op)
+    }
+
+    /// What budgets are counted in: roughly how much code the block is.
+    pub fn weight(&self) -> usize {
+        1 + self.insts.len() + self.exit.targets().len()
+    }
+}
+
+impl Value {
+    pub fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone)]
+pub struct Program {
+    pub entry: Block,
+    pub blocks: PrimaryMap<Block, BlockData>,
+    pub vars: PrimaryMap<Var, VarData>,
+    pub int_vars: PrimaryMap<IntVar, &'static str>,
+    /// What a cell holds until it is written.
+    pub blank: i8,
+    pub texts: Interner<Text, Box<[u8]>>,
+    pub integers: Interner<Integer, IBig>,
+    pub transducers: PrimaryMap<TransducerId, Transducer>,
+    pub filters: PrimaryMap<FilterId, Filter>,
+    pub cell_loops: PrimaryMap<CellLoopId, CellLoop>,
+    /// The named parts of the source, in order and not overlapping, for symbols.
+    pub names: Vec<(Span, String)>,
+}
+
+impl Program {
+    /// A program that halts at once.
+    pub fn new() -> Self {
+        let mut blocks = PrimaryMap::new();
+        Self {
+            entry: blocks.push(BlockData::default()),
+            blocks,
+            vars: PrimaryMap::new(),
+            int_vars: PrimaryMap::new(),
+            blank: 0,
+            texts: Interner::new(),
+            integers: Interner::new(),
+            transducers: PrimaryMap::new(),
+            filters: PrimaryMap::new(),
+            cell_loops: PrimaryMap::new(),
+            names: Vec::new(),
+        }
+    }
+
+    pub fn weight(&self) -> usize {
+        self.blocks.values().map(BlockData::weight).sum()
+    }
+
+    pub fn ops(&self) -> impl Iterator<Item = Op> {
+        self.blocks.values().flat_map(BlockData::ops)
+    }
+
+    pub fn add_var(&mut self, name: &'static str, ty: Type) -> Var {
+        self.vars.push(VarData { name, ty })
+    }
+
+    pub fn text(&mut self, bytes: impl AsRef<[u8]>) -> Text {
+        self.texts.intern(bytes.as_ref().into())
+    }
+
+    pub fn integer(&mut self, value: impl Into<IBig>) -> Integer {
+        self.integers.intern(value.into())
+    }
+
+    /// The index in `names` of the part that holds `span`.
+    pub fn name_index(&self, span: Span) -> Option<usize> {
+        let index = self.names.partition_point(|(part, _)| part.end <= span.start);
+        self.names
+            .get(index)
+            .is_some_and(|(part, _)| part.start <= span.start && span.end > span.start)
+            .then_some(index)
+    }
+}

@@ -1,0 +1,75 @@
+//! Constant data that instructions refer to.
+
+use super::{End, Text};
+use crate::shared::affine::AffineLoop;
+use cranelift_entity::EntityRef;
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use std::{hash::Hash, marker::PhantomData, ops::Index};
+
+/// Gives equal values the same index.
+#[derive(Clone)]
+pub struct Interner<K, V>(IndexSet<V, FxBuildHasher>, PhantomData<K>);
+
+impl<K: EntityRef, V: Hash + Eq> Interner<K, V> {
+    pub fn new() -> Self {
+        Self(IndexSet::default(), PhantomData)
+    }
+
+    pub fn intern(&mut self, value: V) -> K {
+        K::new(self.0.insert_full(value).0)
+    }
+}
+
+impl<K: EntityRef, V> Index<K> for Interner<K, V> {
+    type Output = V;
+
+    fn index(&self, key: K) -> &V {
+        &self.0[key.index()]
+    }
+}
+
+/// A finite-state machine that pops bits at one end of the deque and pushes at the other.
+#[derive(Clone)]
+pub struct Transducer {
+    pub reads_from: End,
+    /// What each state does when the next bit is 0, when it is 1, and when there is none.
+    pub states: Vec<[Edge; 3]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Edge {
+    /// Whether it pops the bit that chose it.
+    pub reads: bool,
+    /// The bits to push, the first one highest.
+    pub bits: u64,
+    pub count: u8,
+    pub target: Target,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Target {
+    State(u32),
+    Exit(u32),
+}
+
+/// A finite-state machine from input bytes to output bytes. It stops at the end of the input,
+/// and before a byte for which it has no step.
+#[derive(Clone)]
+pub struct Filter {
+    pub states: Vec<[Option<FilterStep>; 256]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct FilterStep {
+    pub output: Text,
+    pub target: u16,
+}
+
+/// One iteration of a loop, as an affine function of some cells.
+#[derive(Clone)]
+pub struct CellLoop {
+    /// Distances from the cursor.
+    pub cells: Vec<i8>,
+    pub iteration: AffineLoop,
+}

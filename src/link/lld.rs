@@ -1,0 +1,103 @@
+//! Windows and macOS executables, linked by LLD. Text stubs stand in for the system's library.
+
+use super::{Error, Options};
+use crate::show::printable;
+use crate::target::{Architecture, MACOS_VERSION, System};
+use std::env::{self, consts::EXE_SUFFIX};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+const KERNEL32: &str = include_str!("../../runtime/stubs/kernel32.def");
+const LIBSYSTEM: &str = include_str!("../../runtime/stubs/libSystem.tbd");
+
+pub fn link(object: &[u8], runtime: &[u8], options: Options) -> Result<Vec<u8>, Error> {
+    let is_windows = options.target.system == System::Windows;
+    let linker = match options.linker {
+        // The linker runs in another folder, but a bare name is still looked up on PATH.
+        Some(path) if path.components().count() > 1 || path.is_file() => {
+            std::path::absolute(path).unwrap_or(path.into())
+        }
+        Some(name) => name.into(),
+        None => find(if is_windows { "lld-link" } else { "ld64.lld" })
+            .ok_or(Error::NoLinker(options.target.triple))?,
+    };
+    let no_room = |error: std::io::Error| Error::Failed(format!("no temporary files: {error}"));
+    let folder = tempfile::tempdir().map_err(no_room)?;
+    let write =
+        |name: &str, bytes: &[u8]| fs::write(folder.path().join(name), bytes).map_err(no_room);
+    let run = |arguments: &str| run(&linker, folder.path(), arguments);
+    write("program.o", object)?;
+    write("runtime.a", runtime)?;
+
+    if is_windows {
+        write("kernel32.def", KERNEL32.as_bytes())?;
+        run("-flavor link /machine:x64 /def:kernel32.def /out:kernel32.lib")?;
+        let symbols = if options.keep_symbols { "/debug:symtab" } else { "/debug:none" };
+        run(&format!(
+            "-flavor link -lldmingw /subsystem:console /entry:mainCRTStartup /nodefaultlib /opt:ref /timestamp:0 {symbols} /out:program.exe program.o runtime.a kernel32.lib"
+        ))?;
+    } else {
+        write("libSystem.tbd", LIBSYSTEM.as_bytes())?;
+        let machine = if options.target.architecture == Architecture::Aarch64 {
+            "arm64 -adhoc_codesign"
+        } else {
+            "x86_64"
+        };
+        let symbols = if options.keep_symbols { "-S" } else { "-S -x -no_exported_symbols" };
+        run(&format!(
+            "-flavor darwin -arch {machine} -platform_version macos {MACOS_VERSION} {MACOS_VERSION} -dead_strip {symbols} -o program program.o runtime.a libSystem.tbd"
+        ))?;
+    }
+    let output = folder.path().join(format!("program{}", options.target.executable_suffix()));
+    fs::read(output)
+        .map_err(|_| Error::Failed(format!("{} wrote nothing; is it LLD?", shown(&linker))))
+}
+
+fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
+}
+
+/// `arguments` are esoc's own words, and name only files in `folder`.
+fn run(linker: &Path, folder: &Path, arguments: &str) -> Result<(), Error> {
+    let output = Command::new(linker)
+        .args(arguments.split(' '))
+        .current_dir(folder)
+        .stdin(Stdio::null())
+        .output();
+    match output {
+        Ok(output) if output.status.success() => Ok(()),
+        Ok(output) => {
+            let complaint = printable(
+                String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or("is it LLD?"),
+            );
+            Err(Error::Failed(format!("{} failed ({}): {complaint}", shown(linker), output.status)))
+        }
+        Err(error) => Err(Error::Failed(format!("cannot run {}: {error}", shown(linker)))),
+    }
+}
+
+fn find(flavored_name: &str) -> Option<PathBuf> {
+    let on_path = |name: &str| {
+        let folders = env::var_os("PATH")?;
+        env::split_paths(&folders)
+            .filter(|folder| folder.is_absolute())
+            .map(|folder| folder.join(format!("{name}{EXE_SUFFIX}")))
+            .find(|file| file.is_file())
+    };
+    on_path("rustc")
+        .and_then(|rustc| in_toolchain(&rustc))
+        .or_else(|| ["rust-lld", "lld", flavored_name].into_iter().find_map(on_path))
+}
+
+fn in_toolchain(rustc: &Path) -> Option<PathBuf> {
+    let printed = Command::new(rustc)
+        .args(["--print", "target-libdir"])
+        .stdin(Stdio::null())
+        .output()
+        .ok()?
+        .stdout;
+    let libraries = PathBuf::from(String::from_utf8(printed).ok()?.trim_end());
+    Some(libraries.parent()?.join(format!("bin/rust-lld{EXE_SUFFIX}")))
+        .filter(|file| file.is_file())
+}

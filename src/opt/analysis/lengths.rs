@@ -1,0 +1,46 @@
+//! What is known of the deque's length.
+
+use super::dataflow::Fact;
+use crate::ir::{BlockData, IfShort, Op};
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Length {
+    pub least: u32,
+    pub exact: bool,
+}
+
+impl Length {
+    pub fn is_below(self, count: u8) -> bool {
+        self.exact && self.least < count.into()
+    }
+
+    /// Nothing if `op` is sure to halt.
+    pub fn after(self, op: Op) -> Option<Self> {
+        let longer = |count: u32| {
+            self.least.checked_add(count).map_or(Self::UNKNOWN, |least| Self { least, ..self })
+        };
+        Some(match op {
+            Op::Push { count, .. } => longer(count.into()),
+            Op::PushText { count, .. } => longer(count),
+            Op::Pop { count, if_short: IfShort::Halt, .. } if self.is_below(count) => return None,
+            Op::Pop { count, .. } => {
+                Self { least: self.least.saturating_sub(count.into()), ..self }
+            }
+            Op::Transduce { .. } => Self::UNKNOWN,
+            _ => self,
+        })
+    }
+}
+
+impl Fact for Length {
+    const AT_START: Self = Self { least: 0, exact: true };
+    const UNKNOWN: Self = Self { least: 0, exact: false };
+
+    fn join(self, other: Self) -> Self {
+        Self { least: self.least.min(other.least), exact: self.exact && self == other }
+    }
+
+    fn along(self, data: &BlockData, _: usize) -> Option<Self> {
+        data.ops().try_fold(self, Self::after)
+    }
+}

@@ -1,0 +1,77 @@
+//! Simplifies the graph: skips empty blocks, joins straight lines, drops what cannot be reached,
+//! and numbers the blocks in reverse postorder.
+
+use crate::ir::builder::{Code, USUAL_BLOCK_LENGTH};
+use crate::ir::{Block, Exit, Program, graph};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+
+pub fn run(program: &mut Program) {
+    skip_empty_blocks(program);
+    renumber(program);
+    if join_straight_lines(program) {
+        renumber(program);
+    }
+}
+
+fn skip_empty_blocks(program: &mut Program) {
+    let destinations = graph::destinations(program);
+    program.entry = destinations[program.entry.index()];
+    for block in program.blocks.keys() {
+        let mut exit = std::mem::take(&mut program.blocks[block].exit);
+        exit.targets_mut().iter_mut().for_each(|target| *target = destinations[target.index()]);
+        if let (Exit::Branch(..) | Exit::Switch(..), [first, others @ ..]) = (&exit, exit.targets())
+            && others.iter().all(|other| other == first)
+        {
+            exit = Exit::Jump(*first);
+        }
+        if let Exit::Jump(target) = exit
+            && let next = &program.blocks[target]
+            && target != block
+            && next.insts.is_empty()
+            && next.exit.targets().is_empty()
+        {
+            exit = next.exit.clone();
+        }
+        program.blocks[block].exit = exit;
+    }
+}
+
+/// Returns whether it joined any.
+fn join_straight_lines(program: &mut Program) -> bool {
+    let (counts, mut joined) = (graph::edge_counts(program), false);
+    for block in program.blocks.keys() {
+        let joins = |program: &Program, length: usize, exit: &Exit| match *exit {
+            Exit::Jump(next)
+                if counts[next] == 1
+                    && length + program.blocks[next].insts.len() <= 2 * USUAL_BLOCK_LENGTH =>
+            {
+                Some(next)
+            }
+            _ => None,
+        };
+        if joins(program, program.blocks[block].insts.len(), &program.blocks[block].exit).is_some()
+        {
+            let first = std::mem::take(&mut program.blocks[block]);
+            let (mut code, mut exit) = (Code::after(first.insts, first.span), first.exit);
+            while let Some(next) = joins(program, code.len(), &exit) {
+                exit = code.append(&std::mem::take(&mut program.blocks[next]));
+            }
+            program.blocks[block] = code.finish(exit);
+            joined = true;
+        }
+    }
+    joined
+}
+
+fn renumber(program: &mut Program) {
+    let order = graph::reverse_postorder(program);
+    let mut numbers = SecondaryMap::with_default(program.entry);
+    order.iter().enumerate().for_each(|(number, &block)| numbers[block] = Block::new(number));
+    let mut blocks = PrimaryMap::with_capacity(order.len());
+    for block in order {
+        let mut data = std::mem::take(&mut program.blocks[block]);
+        data.exit.targets_mut().iter_mut().for_each(|target| *target = numbers[*target]);
+        blocks.push(data);
+    }
+    (program.entry, program.blocks) = (numbers[program.entry], blocks);
+}

@@ -1,0 +1,84 @@
+//! A machine's state as one short line, in its language's terms.
+
+use crate::frontend::View;
+use crate::ir::interp::{Integers, Machine};
+use crate::show::abbreviated_number;
+use dashu_int::IBig;
+use std::collections::VecDeque;
+
+/// How much is shown: bits at each end of a deque, and cells each side of a head or cursor.
+const END_BITS: usize = 24;
+const TAPE_REACH: i64 = 12;
+const CELL_REACH: i64 = 4;
+const STACK_DEPTH: i64 = 8;
+
+pub fn describe(view: View, machine: &Machine) -> String {
+    match view {
+        View::Queue => format!("queue {}", bits(&machine.deque)),
+        View::Deque { register } => {
+            format!("register {}  deque {}", machine.vars[register], bits(&machine.deque))
+        }
+        View::Tape { head, marks } => {
+            tape(machine.vars[head], marks.map(|mark| machine.vars[mark]))
+        }
+        View::Cells => cells(&machine.integers),
+        View::Stack => stack(&machine.integers),
+    }
+}
+
+fn bits(deque: &VecDeque<bool>) -> String {
+    let digits =
+        |range| deque.range(range).map(|&bit| if bit { '1' } else { '0' }).collect::<String>();
+    match deque.len() {
+        0 => "empty".into(),
+        length if length <= 2 * END_BITS + 16 => digits(0..length),
+        length => {
+            format!("{}…{} ({length} bits)", digits(0..END_BITS), digits(length - END_BITS..length))
+        }
+    }
+}
+
+fn tape(head: i64, mut marks: [i64; 4]) -> String {
+    marks.sort_unstable();
+    let digits = |range: std::ops::Range<i64>| {
+        range.map(|at| if marks.contains(&(head + at)) { '1' } else { '0' }).collect::<String>()
+    };
+    format!(
+        "tape …{}|{}…  head {head}  pebbles {marks:?}",
+        digits(-TAPE_REACH..0),
+        digits(0..TAPE_REACH)
+    )
+}
+
+fn cells(integers: &Integers) -> String {
+    let cursor = integers.cursor;
+    let written = || integers.written_cells().map(|(index, _)| index);
+    let (first, last) = (
+        written().next().unwrap_or(cursor).min(cursor),
+        written().next_back().unwrap_or(cursor).max(cursor),
+    );
+    let (from, to) = (first.max(cursor - CELL_REACH), last.min(cursor + CELL_REACH));
+    let cell = |index| {
+        let value = integers.cell(index);
+        let text = if *value < IBig::ZERO { "_".into() } else { abbreviated_number(value) };
+        if index == cursor { format!("[{text}]") } else { text }
+    };
+    let shown: Vec<String> = (from..=to).map(cell).collect();
+    format!(
+        "index {cursor}  cells {}{}{}",
+        if from > first { "… " } else { "" },
+        shown.join(" "),
+        if to < last { " …" } else { "" }
+    )
+}
+
+fn stack(integers: &Integers) -> String {
+    let from = integers.floor.max(integers.cursor - STACK_DEPTH + 1);
+    let shown: Vec<String> =
+        (from..=integers.cursor).map(|index| abbreviated_number(integers.cell(index))).collect();
+    match from - integers.floor {
+        _ if shown.is_empty() => "stack empty".into(),
+        0 => format!("stack {}", shown.join(" ")),
+        hidden => format!("stack ({hidden} more) … {}", shown.join(" ")),
+    }
+}
