@@ -108,6 +108,7 @@ pub unsafe fn fill(offset: u64, position: u64) {
     }
 }
 
+#[inline(always)]
 pub fn push(int: Int) {
     seek(1);
     // SAFETY: the cursor's own cell is in reach.

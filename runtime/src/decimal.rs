@@ -9,6 +9,9 @@ use dashu_int::IBig;
 
 /// Any number of this many digits is a small int.
 const SMALL_DIGITS: usize = 18;
+const GROUP: u64 = 100_000_000;
+const POWERS_OF_TEN: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, GROUP];
+const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
 
 /// # Safety
 /// `int` is an int to borrow.
@@ -19,14 +22,46 @@ pub unsafe fn write(int: u64) {
 
 pub fn write_int(int: &Int) {
     match int.as_small() {
-        Some(small) => output::append(|spare| {
-            let mut buffer = itoa::Buffer::new();
-            let digits = buffer.format(small).as_bytes();
-            spare[..digits.len()].copy_from_slice(digits);
-            digits.len()
-        }),
+        Some(small) => output::append(|spare| format_small(small, spare)),
         None => write_big(&int.value()),
     }
+}
+
+/// Stores eight digits at a time straight into `out`, and returns how many bytes count.
+fn format_small(value: i64, out: &mut [u8; output::SPARE]) -> usize {
+    let (mut length, rest) = (usize::from(value < 0), value.unsigned_abs());
+    out[0] = b'-';
+    let mut put = |group: u64, is_first: bool| {
+        let digits = eight_digits(group);
+        let zeros = if is_first { (digits | 1 << 56).trailing_zeros() as usize / 8 } else { 0 };
+        out[length..][..8].copy_from_slice(&((digits | ZEROS) >> (8 * zeros)).to_le_bytes());
+        length += 8 - zeros;
+    };
+    if rest >= GROUP * GROUP {
+        put(rest / (GROUP * GROUP), true);
+    }
+    if rest >= GROUP {
+        put(rest / GROUP % GROUP, rest < GROUP * GROUP);
+    }
+    put(rest % GROUP, rest < GROUP);
+    length
+}
+
+/// A digit in each byte, highest first in memory. Each line halves every lane of the word,
+/// dividing by means of a multiplication that is exact for the lane's range.
+fn eight_digits(group: u64) -> u64 {
+    let fours = (group / 10_000) | (group % 10_000) << 32;
+    let high = (fours * 10_486) >> 20 & 0x0000_007F_0000_007F;
+    let twos = high | (fours - 100 * high) << 16;
+    let high = (twos * 103) >> 10 & 0x000F_000F_000F_000F;
+    high | (twos - 10 * high) << 8
+}
+
+/// The inverse of [`eight_digits`].
+fn group_value(digits: u64) -> u64 {
+    let twos = (digits * 10 + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (twos * 100 + (twos >> 16)) & 0x0000_FFFF_0000_FFFF;
+    (fours * 10_000 + (fours >> 32)) & 0xFFFF_FFFF
 }
 
 #[cold]
@@ -55,13 +90,21 @@ fn parse_small(bytes: &[u8]) -> Option<(usize, i64)> {
     let start = bytes.iter().position(|&byte| !is_separator(byte))?;
     let negative = bytes[start] == b'-';
     let start = start + usize::from(negative);
-    let (mut end, mut value) = (start, 0);
-    while bytes.get(end)?.is_ascii_digit() && end - start < SMALL_DIGITS {
-        value = value * 10 + i64::from(bytes[end] - b'0');
-        end += 1;
+    let (mut end, mut value) = (start, 0u64);
+    loop {
+        let digits = u64::from_le_bytes(*bytes[end..].first_chunk()?) ^ ZEROS;
+        // A byte above 9 has its top bit set, or gets it from this addition.
+        let others = (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080;
+        let count = others.trailing_zeros() / 8;
+        let group = group_value(digits.unbounded_shl(64 - 8 * count));
+        value = value.wrapping_mul(POWERS_OF_TEN[count as usize]).wrapping_add(group);
+        end += count as usize;
+        if count < 8 || end - start > SMALL_DIGITS {
+            break;
+        }
     }
-    (end > start && is_separator(bytes[end]))
-        .then_some((end + 1, if negative { -value } else { value }))
+    let is_whole = (1..=SMALL_DIGITS).contains(&(end - start)) && is_separator(bytes[end]);
+    is_whole.then(|| (end + 1, if negative { -(value as i64) } else { value as i64 }))
 }
 
 #[cold]

@@ -47,14 +47,12 @@ pub trait Direction {
     /// The bit addresses of the tail and the head.
     fn ends() -> (u64, u64);
     fn set_ends(tail: u64, head: u64);
-    /// The lowest that the tail may be at a check for room.
-    fn tail_limit() -> u64;
     /// The word whose lowest byte, in this view, holds the bit at `position`.
     fn word_at(position: u64) -> *mut u64;
     fn up(word: u64, distance: u64) -> u64;
     fn down(word: u64, distance: u64) -> u64;
-    /// The lowest `count` bits of `word` as a number, in memory's order. `count` is below 64.
-    fn lowest(word: u64, count: u64) -> u64;
+    /// All but the lowest `dropped` bits of `word` as a number, in memory's order.
+    fn highest(word: u64, dropped: u64) -> u64;
     /// Converts between words in this view and ordinary numbers.
     fn convert(word: u64) -> u64;
 
@@ -110,10 +108,6 @@ impl Direction for Forward {
         STATE.front.set(head);
     }
 
-    fn tail_limit() -> u64 {
-        STATE.back_limit.get()
-    }
-
     fn word_at(position: u64) -> *mut u64 {
         (position / 8) as *mut u64
     }
@@ -126,8 +120,8 @@ impl Direction for Forward {
         word >> distance
     }
 
-    fn lowest(word: u64, count: u64) -> u64 {
-        word & ((1 << count) - 1)
+    fn highest(word: u64, dropped: u64) -> u64 {
+        word >> dropped
     }
 
     fn convert(word: u64) -> u64 {
@@ -145,10 +139,6 @@ impl Direction for Mirrored {
         STATE.back.set(head.wrapping_neg());
     }
 
-    fn tail_limit() -> u64 {
-        STATE.front_limit.get().wrapping_neg()
-    }
-
     fn word_at(position: u64) -> *mut u64 {
         (!position / 8 - 7) as *mut u64
     }
@@ -161,8 +151,8 @@ impl Direction for Mirrored {
         word << distance
     }
 
-    fn lowest(word: u64, count: u64) -> u64 {
-        word >> 1 >> (63 - count)
+    fn highest(word: u64, dropped: u64) -> u64 {
+        word & u64::MAX >> dropped
     }
 
     fn convert(word: u64) -> u64 {
@@ -208,7 +198,7 @@ fn pop(end: u64, count: u64) -> Option<u64> {
         front - count
     };
     // SAFETY: the deque held these bits.
-    Some(Forward::lowest(unsafe { Forward::load(position) }, count))
+    Some(unsafe { Forward::load(position) } & ((1 << count) - 1))
 }
 
 pub fn pop_or_halt(end: u64, count: u64) -> u64 {

@@ -14,3 +14,23 @@ pub fn make_room() {
     STATE.frame_top.set(FRAMES.start() + used);
     STATE.frame_limit.set(FRAMES.start() + FRAMES.size() - SLACK);
 }
+
+/// # Safety
+/// There is room.
+#[inline(always)]
+pub unsafe fn push(frame: u32) {
+    let top = STATE.frame_top.get() as *mut u32;
+    // SAFETY: the caller vouches for it.
+    unsafe { top.write(frame) };
+    STATE.frame_top.set(top.wrapping_add(1) as u64);
+}
+
+/// # Safety
+/// There is a frame.
+#[inline(always)]
+pub unsafe fn pop() -> u32 {
+    let top = (STATE.frame_top.get() as *mut u32).wrapping_sub(1);
+    STATE.frame_top.set(top as u64);
+    // SAFETY: the caller vouches for it.
+    unsafe { top.read() }
+}

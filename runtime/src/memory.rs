@@ -6,6 +6,8 @@ use crate::{exit, os, transducer};
 /// A multiple of every target's page size.
 pub const GRANULE: usize = 1 << 16;
 
+const LARGE_PAGES_FROM: usize = 16 << 20;
+
 static USED: Word = Word::zero();
 static LIMIT: Word = Word::zero();
 /// 1 if it was the user's limit that last refused memory.
@@ -27,7 +29,14 @@ fn charged(growth: usize, obtain: impl FnOnce() -> Option<*mut u8>) -> Option<*m
 
 /// Zeroed memory. `size` is a multiple of [`GRANULE`].
 pub fn map(size: usize) -> Option<*mut u8> {
-    charged(size, || os::map(size))
+    charged(size, || os::map(size)).inspect(|&start| use_large_pages(start, size))
+}
+
+/// Smaller mappings keep small pages, so that a program which touches little stays small.
+fn use_large_pages(start: *mut u8, size: usize) {
+    if size >= LARGE_PAGES_FROM {
+        os::prefer_large_pages(start, size);
+    }
 }
 
 /// # Safety
@@ -41,7 +50,7 @@ pub unsafe fn unmap(start: *mut u8, size: usize) {
 /// Gives up the caches before giving up altogether.
 pub fn or_exit<T>(mut obtain: impl FnMut() -> Option<T>) -> T {
     let retry = |obtain: &mut dyn FnMut() -> Option<T>| {
-        transducer::drop_tables();
+        transducer::give_up_memory();
         obtain()
     };
     obtain().or_else(|| retry(&mut obtain)).unwrap_or_else(|| {
@@ -90,6 +99,7 @@ impl Region {
                 extras.into_iter().map(|extra| (needed + extra).next_multiple_of(GRANULE));
             sizes.find_map(|size| Some((resize(size)?, size)))
         });
+        use_large_pages(start, size);
         self.start.set(start as u64);
         self.size.set(size as u64);
     }

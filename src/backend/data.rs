@@ -3,8 +3,8 @@
 use super::Options;
 use super::layout::Layout;
 use crate::ir::{
-    CellLoop, CellLoopId, End, Filter, FilterId, Integer, Op, Program, Target, Text, Transducer,
-    TransducerId,
+    CellLoop, CellLoopId, Edge, End, Filter, FilterId, Integer, Op, Program, State, Target, Text,
+    Transducer, TransducerId,
 };
 use crate::shared::abi::{self, FILTER_LEAVES, FILTER_PADDING};
 use dashu_int::IBig;
@@ -68,23 +68,30 @@ macro_rules! record {
 pub struct Data {
     pub bytes: Vec<u8>,
     handles: FxHashMap<Item, i64>,
+    transducer_states: u64,
 }
 
 impl Data {
     pub fn new(program: &Program, layout: &Layout, options: &Options) -> Self {
-        let header = record!(abi::Header {
-            source_name: size_of::<abi::Header>() as u64,
-            time_limit_micros: options.limits.time.map_or(0, |time| time.as_micros().max(1) as u64),
-            memory_limit: options.limits.memory_bytes.unwrap_or(0),
-        });
-        let mut data = Self { bytes: header.into(), handles: FxHashMap::default() };
-        data.text(options.source_name.as_bytes());
+        let mut data = Self {
+            bytes: vec![0; size_of::<abi::Header>()],
+            handles: FxHashMap::default(),
+            transducer_states: 0,
+        };
+        let source_name = data.text(options.source_name.as_bytes());
         for item in layout.ops(program).flat_map(Item::used_by) {
             if !data.handles.contains_key(&item) {
                 let handle = data.add(program, item);
                 data.handles.insert(item, handle);
             }
         }
+        let header = record!(abi::Header {
+            source_name: source_name as u64,
+            time_limit_micros: options.limits.time.map_or(0, |time| time.as_micros().max(1) as u64),
+            memory_limit: options.limits.memory_bytes.unwrap_or(0),
+            transducer_states: data.transducer_states,
+        });
+        data.bytes[..header.len()].copy_from_slice(&header);
         data
     }
 
@@ -97,7 +104,7 @@ impl Data {
         match item {
             Item::Text(text) => self.text(&program.texts[text]),
             Item::Integer(integer) => self.constant(&program.integers[integer]),
-            Item::Transducer(id) => self.transducer(id, &program.transducers[id]),
+            Item::Transducer(id) => self.transducer(&program.transducers[id]),
             Item::Filter(id) => self.filter(program, &program.filters[id]),
             Item::CellLoop(id) => self.cell_loop(&program.cell_loops[id]),
         }
@@ -121,24 +128,47 @@ impl Data {
         small_int(value).unwrap_or_else(|| self.text(&value.to_le_bytes()) + 1)
     }
 
-    fn transducer(&mut self, id: TransducerId, transducer: &Transducer) -> i64 {
+    fn transducer(&mut self, transducer: &Transducer) -> i64 {
         let states = transducer.states.len() as u32;
         let offset = self.start(&record!(abi::TransducerHeader {
-            number: id.as_u32().into(),
-            reads_from: end_code(transducer.reads_from),
+            first_state: self.transducer_states,
             states: states.into(),
+            reads_from: end_code(transducer.reads_from),
+            has_calls: transducer
+                .states
+                .iter()
+                .any(|state| matches!(state, State::Call { .. }))
+                .into(),
         }));
-        for edge in transducer.states.iter().flatten() {
-            let target = match edge.target {
+        self.transducer_states += u64::from(states);
+
+        let encode = |action, operand, count: u8, target| {
+            let target = match target {
                 Target::State(state) => state,
                 Target::Exit(exit) => states + exit,
             };
-            self.bytes.extend(record!(abi::Edge {
-                bits: edge.bits,
+            record!(abi::Edge {
+                operand: operand,
                 target: target,
-                count: edge.count.into(),
-                reads: edge.reads.into()
-            }));
+                count: count.into(),
+                action: action
+            })
+        };
+        let moving = |action, edge: Edge| encode(action, edge.bits, edge.count, edge.target);
+        for &state in &transducer.states {
+            let edges = match state {
+                State::Read([zero, one, empty]) => {
+                    [moving(abi::READ, zero), moving(abi::READ, one), moving(abi::WRITE, empty)]
+                }
+                State::Write(edge) => [moving(abi::WRITE, edge); 3],
+                State::Call { callee, returns } => {
+                    [encode(abi::CALL, returns.into(), 0, callee); 3]
+                }
+                State::Return { way, exit } => {
+                    [encode(abi::RETURN, way.into(), 0, Target::Exit(exit)); 3]
+                }
+            };
+            self.bytes.extend(edges.as_flattened());
         }
         offset
     }

@@ -133,25 +133,16 @@ impl Components {
     }
 }
 
-/// The blocks that run, however indirectly, inside the calls that `counts` picks by their blocks.
-pub fn run_by_calls(
-    program: &Program,
-    counts: impl Fn(Block) -> bool,
-) -> SecondaryMap<Block, bool> {
-    let mut inside = SecondaryMap::<Block, bool>::new();
-    let calls = program.blocks.iter().filter(|&(block, _)| counts(block));
-    let mut pending: Vec<Block> = calls.filter_map(|(_, data)| data.exit.callee()).collect();
+/// The blocks that may run more than once: those on a cycle or inside a call.
+pub fn may_repeat(program: &Program, components: &Components) -> SecondaryMap<Block, bool> {
+    let mut repeats = SecondaryMap::<Block, bool>::new();
+    let mut pending: Vec<Block> =
+        program.blocks.values().filter_map(|data| data.exit.callee()).collect();
     while let Some(block) = pending.pop() {
-        if !std::mem::replace(&mut inside[block], true) {
+        if !std::mem::replace(&mut repeats[block], true) {
             pending.extend(program.blocks[block].exit.targets());
         }
     }
-    inside
-}
-
-/// The blocks that may run more than once: those on a cycle or inside a call.
-pub fn may_repeat(program: &Program, components: &Components) -> SecondaryMap<Block, bool> {
-    let mut repeats = run_by_calls(program, |_| true);
     program.blocks.keys().for_each(|block| repeats[block] |= components.is_cyclic(block.index()));
     repeats
 }

@@ -21,7 +21,7 @@ mod tables;
 pub mod verify;
 
 pub use op::{Binary, End, Failure, IfShort, Op, Place};
-pub use tables::{CellLoop, Edge, Filter, FilterStep, Interner, Target, Transducer};
+pub use tables::{CellLoop, Edge, Filter, FilterStep, Interner, State, Target, Transducer};
 
 use crate::source::Span;
 use cranelift_entity::{PrimaryMap, entity_impl};

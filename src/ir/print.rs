@@ -9,14 +9,33 @@ impl Display for End {
     }
 }
 
+impl Display for Target {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Self::State(state) => write!(f, "s{state}"),
+            Self::Exit(exit) => write!(f, "exit {exit}"),
+        }
+    }
+}
+
 impl Display for Edge {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         if self.count > 0 {
             write!(f, "{:01$b} ", self.bits, self.count.into())?;
         }
-        match self.target {
-            Target::State(state) => write!(f, "s{state}"),
-            Target::Exit(exit) => write!(f, "exit {exit}"),
+        self.target.fmt(f)
+    }
+}
+
+impl Display for State {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Self::Read([zero, one, empty]) => {
+                write!(f, "0 -> {zero}; 1 -> {one}; empty -> {empty}")
+            }
+            Self::Write(edge) => edge.fmt(f),
+            Self::Call { callee, returns } => write!(f, "call {callee}, returning from s{returns}"),
+            Self::Return { way, exit } => write!(f, "return {way}, or exit {exit}"),
         }
     }
 }
@@ -122,13 +141,8 @@ impl Program {
             Op::Transduce { transducer: id, .. } => {
                 let transducer = &self.transducers[id];
                 writeln!(f, "{id} reads from the {}:", transducer.reads_from)?;
-                for (state, [zero, one, empty]) in transducer.states.iter().enumerate() {
-                    match zero.reads {
-                        true => {
-                            writeln!(f, "  s{state}: 0 -> {zero}; 1 -> {one}; empty -> {empty}")?
-                        }
-                        false => writeln!(f, "  s{state}: {zero}")?,
-                    }
+                for (number, state) in transducer.states.iter().enumerate() {
+                    writeln!(f, "  s{number}: {state}")?;
                 }
             }
             Op::Filter(id) => writeln!(f, "{id}: {} x 256 steps", self.filters[id].states.len())?,

@@ -29,25 +29,40 @@ impl<K: EntityRef, V> Index<K> for Interner<K, V> {
     }
 }
 
-/// A finite-state machine that pops bits at one end of the deque and pushes at the other.
+/// A machine that pops bits at one end of the deque and pushes at the other. It is finite-state,
+/// but for calls within itself. It takes no exit during one of those, except to halt.
 #[derive(Clone)]
 pub struct Transducer {
     pub reads_from: End,
-    /// What each state does when the next bit is 0, when it is 1, and when there is none.
-    pub states: Vec<[Edge; 3]>,
+    pub states: Vec<State>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
+pub enum State {
+    /// Pops a bit. The edges are for a 0, for a 1, and for an empty deque.
+    Read([Edge; 3]),
+    Write(Edge),
+    /// The states that it can return to are consecutive, from `returns`.
+    Call {
+        callee: Target,
+        returns: u32,
+    },
+    /// Takes the exit if there is no call of the transducer's own to return from.
+    Return {
+        way: u8,
+        exit: u32,
+    },
+}
+
+#[derive(Clone, Copy)]
 pub struct Edge {
-    /// Whether it pops the bit that chose it.
-    pub reads: bool,
     /// The bits to push, the first one highest.
     pub bits: u64,
     pub count: u8,
     pub target: Target,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Target {
     State(u32),
     Exit(u32),

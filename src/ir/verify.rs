@@ -1,14 +1,12 @@
 //! The rules that every program keeps, whichever front end or pass it came from.
 
 use super::*;
-use crate::shared::abi::{
-    CELL_REACH, MAX_BITS, MAX_EDGE_BITS, MAX_INT_VARS, MAX_TRANSDUCERS, MAX_VARS,
-};
+use crate::shared::abi::{CELL_REACH, MAX_BITS, MAX_INT_VARS, MAX_VARS};
 use cranelift_entity::SecondaryMap;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Fault {
-    #[error("there are more variables or transducers than the runtime has room for")]
+    #[error("there are more variables than the runtime has room for")]
     TooMany,
     #[error("the block is too long")]
     TooLong,
@@ -39,8 +37,7 @@ pub fn has_value(op: Op) -> bool {
 pub fn verify(program: &Program) -> Result<(), (Block, Fault)> {
     let at_entry = |fault| (program.entry, fault);
     let fits = program.vars.len() <= MAX_VARS && program.int_vars.len() <= MAX_INT_VARS;
-    require(fits && program.transducers.len() <= MAX_TRANSDUCERS, Fault::TooMany)
-        .map_err(at_entry)?;
+    require(fits, Fault::TooMany).map_err(at_entry)?;
     program.transducers.values().try_for_each(check_transducer).map_err(at_entry)?;
     for (block, data) in program.blocks.iter() {
         check_block(program, data).map_err(|fault| (block, fault))?;
@@ -135,14 +132,15 @@ fn check_op(program: &Program, op: Op, types: &Types) -> Result<Type, Fault> {
 }
 
 fn check_transducer(transducer: &Transducer) -> Result<(), Fault> {
-    let is_sound = |edge: &Edge| {
-        let lands = !matches!(edge.target, Target::State(state) if state as usize >= transducer.states.len());
-        lands && edge.count <= MAX_EDGE_BITS && edge.bits >> edge.count == 0
-    };
-    let sound = transducer.states.iter().all(|edges @ [zero, one, empty]| {
-        edges.iter().all(is_sound)
-            && !empty.reads
-            && (zero.reads && one.reads || zero == empty && one == empty)
+    let exists = |state: u32| (state as usize) < transducer.states.len();
+    let lands = |target| !matches!(target, Target::State(state) if !exists(state));
+    let is_sound =
+        |edge: &Edge| lands(edge.target) && edge.count <= MAX_BITS && edge.bits >> edge.count == 0;
+    let sound = transducer.states.iter().all(|state| match *state {
+        State::Read(edges) => edges.iter().all(is_sound),
+        State::Write(edge) => is_sound(&edge),
+        State::Call { callee, returns } => lands(callee) && exists(returns),
+        State::Return { .. } => true,
     });
     require(sound, Fault::BadEdge)
 }
@@ -159,10 +157,14 @@ fn check_returns(program: &Program) -> Result<(), (Block, Fault)> {
     while let Some((block, need)) = pending.pop() {
         if needs[block] < need {
             needs[block] = need;
-            let is_local =
-                |exit: &Exit| exit.callee().is_none() || exit.local_targets().contains(&block);
+            let shares_frame = |data: &BlockData| match data.exit {
+                Exit::Call(_) => data.exit.local_targets().contains(&block),
+                // Which exits a transducer can take depends on the state that it is entered in.
+                Exit::Switch(exit, _) => !matches!(data.op(exit), Op::Transduce { .. }),
+                _ => true,
+            };
             let local =
-                predecessors.of(block).iter().filter(|&&from| is_local(&program.blocks[from].exit));
+                predecessors.of(block).iter().filter(|&&from| shares_frame(&program.blocks[from]));
             pending.extend(local.map(|&from| (from, need)));
         }
     }
@@ -261,8 +263,8 @@ mod tests {
 
     #[test]
     fn edge_to_missing_state() {
-        let edge = Edge { reads: false, bits: 0, count: 0, target: Target::State(1) };
-        let transducer = Transducer { reads_from: End::Front, states: vec![[edge; 3]] };
+        let edge = Edge { bits: 0, count: 0, target: Target::State(1) };
+        let transducer = Transducer { reads_from: End::Front, states: vec![State::Write(edge)] };
         assert_fault(Fault::BadEdge, |b| _ = b.program.transducers.push(transducer));
     }
 }

@@ -20,9 +20,15 @@ pub fn run(program: &mut Program) {
 
 pub fn run_within(program: &mut Program, work: u64) {
     let weight = program.weight();
-    let mut machine = Machine::new(program, STATE_BYTES.0 + STATE_BYTES.1 * weight);
-    let mut host = Rehearsal::new(None, OUTPUT_BYTES.0 + OUTPUT_BYTES.1 * weight);
-    let pause = host.run(&mut machine, work);
+    let rehearse = |work| {
+        let mut machine = Machine::new(program, STATE_BYTES.0 + STATE_BYTES.1 * weight);
+        let mut host = Rehearsal::new(None, OUTPUT_BYTES.0 + OUTPUT_BYTES.1 * weight);
+        (host.run(&mut machine, work), machine, host)
+    };
+    let (pause, machine, host) = match rehearse(work) {
+        (_, machine, host) if !machine.can_be_resumed() => rehearse(host.last_resumable),
+        finished => finished,
+    };
     let snapshot =
         (pause != Pause::Halted).then(|| Snapshot::new(program, &Liveness::new(program), &machine));
     program.entry = Builder::extend(program, |builder| {

@@ -1,19 +1,19 @@
 //! Copies callees into their callers, turning each return into a jump.
 //!
-//! Callees are done before their callers, and calls that may repeat before the rest. Code that
-//! only moves bits gets a far larger allowance, because `transducers` then turns it into a table.
+//! Callees are done before their callers, and calls that may repeat before the rest.
 
 use crate::ir::graph::{self, Components};
 use crate::ir::{Block, Exit, Op, Program};
 use cranelift_entity::{EntityRef, SecondaryMap};
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-/// The heaviest callee to copy: anywhere; into code that may repeat; if it only moves bits; and
-/// if it only moves bits but has a loop of its own and is not called from one.
+/// The heaviest callee to copy anywhere, and into code that may repeat.
 const TINY: usize = 8;
-const SMALL: usize = 96;
-const BIT_MOVER: usize = 4096;
-const LOOPING_BIT_MOVER: usize = 128;
+const SMALL: usize = 72;
+/// The most that all the copies may weigh of a callee that only moves bits. They become states of
+/// a transducer rather than code, and let it take longer steps.
+const BIT_MOVER_COPIES: usize = 600;
 
 pub fn run(program: &mut Program) {
     let mut sites = graph::postorder(program);
@@ -27,21 +27,22 @@ pub fn run(program: &mut Program) {
 
     let weight = program.weight();
     let mut inliner = Inliner {
-        in_loop: graph::run_by_calls(program, |site| components.is_cyclic(site.index())),
         cyclic: SecondaryMap::new(),
-        callers: SecondaryMap::new(),
-        refused: FxHashMap::default(),
+        entrances: SecondaryMap::new(),
+        refused: FxHashSet::default(),
         search_budget: 1_000_000 + 8 * weight,
-        budgets: [20_000 + weight, 30_000, 300_000 + weight / 2],
+        budgets: [20_000 + weight, 100_000 + weight, 30_000],
     };
-    program
-        .blocks
-        .keys()
-        .for_each(|block| inliner.cyclic[block] = components.is_cyclic(block.index()));
-    sites
-        .iter()
-        .filter_map(|&site| program.blocks[site].exit.callee())
-        .for_each(|callee| inliner.callers[callee] += 1);
+    for (block, data) in program.blocks.iter() {
+        inliner.cyclic[block] = components.is_cyclic(block.index());
+        let enters =
+            |&&target: &&Block| components.of(target.index()) != components.of(block.index());
+        data.exit
+            .targets()
+            .iter()
+            .filter(enters)
+            .for_each(|&target| inliner.entrances[target] += 1);
+    }
     for site in sites {
         inliner.try_inline(program, site, repeats[site]);
     }
@@ -51,62 +52,64 @@ pub fn run(program: &mut Program) {
 #[derive(Clone, Copy)]
 enum Reason {
     OnlyCaller,
-    Small,
     MovesBits,
+    Small,
 }
 
+type Body = IndexSet<Block, FxBuildHasher>;
+
 struct Inliner {
-    /// Inside a call that is on a cycle.
-    in_loop: SecondaryMap<Block, bool>,
     cyclic: SecondaryMap<Block, bool>,
-    callers: SecondaryMap<Block, u32>,
-    /// Callees that were too heavy for a kind of site, and so are not walked again for it.
-    refused: FxHashMap<Block, (bool, bool)>,
+    /// The calls and jumps that lead to each block, other than around a cycle.
+    entrances: SecondaryMap<Block, usize>,
+    /// Sites come in order of falling interest, so one refusal stands for the rest.
+    refused: FxHashSet<Block>,
     search_budget: usize,
     budgets: [usize; 3],
 }
 
 impl Inliner {
     fn try_inline(&mut self, program: &mut Program, site: Block, repeats: bool) {
-        let Some(callee) = program.blocks[site].exit.callee() else { return };
-        let kind @ (_, in_loop) = (repeats, self.cyclic[site] || self.in_loop[site]);
-        if self.refused.get(&callee).is_some_and(|&refused| kind <= refused) {
-            return;
+        let callee = program.blocks[site].exit.targets()[0];
+        if !self.refused.contains(&callee) {
+            match self.worthwhile_body(program, site, callee, repeats) {
+                Some(body) => self.copy(program, site, &body),
+                None => _ = self.refused.insert(callee),
+            }
         }
-        let only_caller = self.callers[callee] == 1;
-        let heaviest = match (only_caller, repeats) {
-            (true, _) => self.budgets[Reason::OnlyCaller as usize].max(BIT_MOVER),
-            (false, true) => BIT_MOVER,
-            (false, false) => TINY,
+    }
+
+    fn worthwhile_body(
+        &mut self,
+        program: &Program,
+        site: Block,
+        callee: Block,
+        repeats: bool,
+    ) -> Option<Body> {
+        let entrances = self.entrances[callee].max(1);
+        let heaviest = match (entrances, repeats) {
+            (1, _) => self.budgets[Reason::OnlyCaller as usize].max(SMALL),
+            (_, true) => SMALL.max(BIT_MOVER_COPIES / entrances),
+            (_, false) => TINY,
         };
-        let chosen = self.body(program, site, callee, heaviest).and_then(|(body, weight)| {
-            let moves_bits = || {
-                let mut blocks = body.iter().map(|&block| &program.blocks[block]);
-                let only_moves =
-                    |op: Op| op.is_scalar() || matches!(op, Op::Push { .. } | Op::Pop { .. });
-                blocks.clone().any(|data| data.ops().any(Op::uses_deque))
-                    && blocks.all(|data| data.exit.callee().is_none() && data.ops().all(only_moves))
-            };
-            let loops_alone = !in_loop && body.iter().any(|&block| self.cyclic[block]);
-            let reasons = [
-                (Reason::OnlyCaller, only_caller),
-                (
-                    Reason::MovesBits,
-                    weight <= if loops_alone { LOOPING_BIT_MOVER } else { BIT_MOVER }
-                        && moves_bits(),
-                ),
-                (Reason::Small, weight <= SMALL),
-            ];
-            let (reason, _) = reasons
-                .into_iter()
-                .find(|&(reason, holds)| holds && weight <= self.budgets[reason as usize])?;
-            self.budgets[reason as usize] -= weight;
-            Some(body)
-        });
-        match chosen {
-            Some(body) => self.copy(program, site, &body),
-            None => _ = self.refused.insert(callee, kind),
-        }
+        let (body, weight) = self.body(program, site, callee, heaviest)?;
+        let ops = || body.iter().flat_map(|&block| program.blocks[block].ops());
+        let moves_bits = ops().any(Op::uses_deque)
+            && ops().all(|op| op.is_scalar() || matches!(op, Op::Push { .. } | Op::Pop { .. }));
+        let is_straight = body
+            .iter()
+            .all(|&block| !self.cyclic[block] && program.blocks[block].exit.callee().is_none());
+        // A loop that moves bits is best left in one place, where one table serves all its callers.
+        let reasons = [
+            (Reason::OnlyCaller, entrances == 1),
+            (Reason::MovesBits, moves_bits && is_straight),
+            (Reason::Small, !moves_bits && weight <= SMALL),
+        ];
+        let (reason, _) = reasons
+            .into_iter()
+            .find(|&(reason, holds)| holds && weight <= self.budgets[reason as usize])?;
+        self.budgets[reason as usize] -= weight;
+        Some(body)
     }
 
     /// The blocks that run in the callee's frame, the callee first, and their weight. Nothing if
@@ -117,9 +120,8 @@ impl Inliner {
         site: Block,
         callee: Block,
         heaviest: usize,
-    ) -> Option<(Vec<Block>, usize)> {
-        let mut body = indexmap::IndexSet::<Block, rustc_hash::FxBuildHasher>::from_iter([callee]);
-        let (mut next, mut weight) = (0, 0);
+    ) -> Option<(Body, usize)> {
+        let (mut body, mut next, mut weight) = (Body::from_iter([callee]), 0, 0);
         while let Some(&block) = body.get_index(next) {
             let data = &program.blocks[block];
             weight += data.weight();
@@ -130,19 +132,20 @@ impl Inliner {
             body.extend(data.exit.local_targets());
             next += 1;
         }
-        Some((body.into_iter().collect(), weight))
+        Some((body, weight))
     }
 
-    fn copy(&mut self, program: &mut Program, site: Block, body: &[Block]) {
+    fn copy(&mut self, program: &mut Program, site: Block, body: &Body) {
         let first = program.blocks.len();
-        let copies: FxHashMap<Block, Block> =
-            body.iter().zip(first..).map(|(&block, copy)| (block, Block::new(copy))).collect();
+        let copy_of = |block: &Block| {
+            Block::new(first + body.get_index_of(block).expect("the body is closed"))
+        };
         let call = std::mem::replace(&mut program.blocks[site].exit, Exit::Jump(Block::new(first)));
         for &block in body {
             let mut data = program.blocks[block].clone();
-            let callee = data.exit.callee().inspect(|&callee| self.callers[callee] += 1);
+            let callee = data.exit.callee().inspect(|&callee| self.entrances[callee] += 1);
             let local_targets = &mut data.exit.targets_mut()[usize::from(callee.is_some())..];
-            local_targets.iter_mut().for_each(|target| *target = copies[target]);
+            local_targets.iter_mut().for_each(|target| *target = copy_of(target));
             if let Exit::Return(index) = data.exit {
                 data.exit = Exit::Jump(call.local_targets()[usize::from(index)]);
             }

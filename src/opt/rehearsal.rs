@@ -18,17 +18,28 @@ pub struct Rehearsal {
     pub output: Vec<u8>,
     most_output: usize,
     pub first_write: Span,
+    /// The machine's `work` when it could last have been resumed.
+    pub last_resumable: u64,
 }
 
 impl Rehearsal {
     pub fn new(input: Option<u8>, most_output: usize) -> Self {
-        Self { input, output: Vec::new(), most_output, first_write: Span::default() }
+        Self {
+            input,
+            output: Vec::new(),
+            most_output,
+            first_write: Span::default(),
+            last_resumable: 0,
+        }
     }
 
-    /// Runs the machine for up to `work` more, and leaves it where code can resume.
+    /// Runs the machine for up to `work` more.
     pub fn run(&mut self, machine: &mut Machine, work: u64) -> Pause {
         let limit = machine.work + work;
         while machine.work < limit {
+            if machine.can_be_resumed() {
+                self.last_resumable = machine.work;
+            }
             match machine.next_inst() {
                 // The state inside one of these has no form in the IR.
                 Some(inst) if matches!(inst.op, Op::Evaluate { .. }) => break,

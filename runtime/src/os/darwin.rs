@@ -55,6 +55,8 @@ pub unsafe fn unmap(start: *mut u8, size: usize) {
 
 pub use crate::os::remap_by_copying as remap;
 
+pub fn prefer_large_pages(_start: *mut u8, _size: usize) {}
+
 pub fn physical_memory() -> u64 {
     let (mut bytes, mut size) = (u64::MAX, size_of::<u64>());
     // SAFETY: the value is a 64-bit integer, and is left alone if the call fails.

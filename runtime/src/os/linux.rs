@@ -10,6 +10,7 @@ use crate::os::Error;
 pub const EAGAIN: i32 = 11;
 pub const EDQUOT: i32 = 122;
 const MAP_ANONYMOUS: usize = 0x20;
+const MADV_HUGEPAGE: usize = 14;
 const MREMAP_MAYMOVE: usize = 1;
 const SA_NODEFER: usize = 0x4000_0000;
 const TCGETS: usize = 0x5401;
@@ -45,6 +46,12 @@ pub fn output_is_terminal() -> bool {
     let mut termios = [0u64; 8];
     // SAFETY: the buffer is bigger than the kernel's `termios`.
     unsafe { call(arch::IOCTL, [1, TCGETS, &raw mut termios as usize]) }.is_ok()
+}
+
+/// Asks for large pages, which make scattered reads cheaper.
+pub fn prefer_large_pages(start: *mut u8, size: usize) {
+    // SAFETY: the advice changes no contents.
+    let _ = unsafe { call(arch::MADVISE, [start as usize, size, MADV_HUGEPAGE]) };
 }
 
 pub fn map(size: usize) -> Option<*mut u8> {

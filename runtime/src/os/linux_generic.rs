@@ -15,6 +15,7 @@ pub const SYSINFO: usize = 179;
 pub const MUNMAP: usize = 215;
 pub const MREMAP: usize = 216;
 pub const MMAP: usize = 222;
+pub const MADVISE: usize = 233;
 
 #[cfg(target_arch = "aarch64")]
 #[unsafe(naked)]

@@ -10,6 +10,7 @@ pub const RT_SIGACTION: usize = 13;
 const RT_SIGRETURN: usize = 15;
 pub const IOCTL: usize = 16;
 pub const MREMAP: usize = 25;
+pub const MADVISE: usize = 28;
 pub const SETITIMER: usize = 38;
 pub const GETPID: usize = 39;
 pub const KILL: usize = 62;

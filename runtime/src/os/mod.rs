@@ -6,8 +6,8 @@
 mod system;
 
 pub use system::{
-    TIMER, die_of, exit, map, output_is_terminal, physical_memory, read, remap, start_timer, unmap,
-    watch_for_interrupts,
+    TIMER, die_of, exit, map, output_is_terminal, physical_memory, prefer_large_pages, read, remap,
+    start_timer, unmap, watch_for_interrupts,
 };
 
 #[derive(Clone, Copy)]

@@ -5,7 +5,9 @@
 mod kernel;
 mod posix_abi;
 
-pub use kernel::{exit, map, output_is_terminal, physical_memory, remap, unmap};
+pub use kernel::{
+    exit, map, output_is_terminal, physical_memory, prefer_large_pages, remap, unmap,
+};
 
 use super::{Error, Stream};
 use kernel::{EAGAIN, EDQUOT};

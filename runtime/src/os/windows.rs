@@ -109,6 +109,8 @@ pub unsafe fn unmap(start: *mut u8, _size: usize) {
     unsafe { VirtualFree(start, 0, MEM_RELEASE) };
 }
 
+pub fn prefer_large_pages(_start: *mut u8, _size: usize) {}
+
 /// Windows does not overcommit, so a refusal comes in good time without a limit of our own.
 pub fn physical_memory() -> u64 {
     u64::MAX

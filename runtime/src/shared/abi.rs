@@ -35,9 +35,6 @@ pub const MAX_BITS: u8 = 56;
 pub const UNCHECKED_PUSHES: usize = 4096;
 /// How far either side of the cursor the cells always exist.
 pub const CELL_REACH: i8 = 64;
-/// The most bits that a transducer's edge writes: with a table's window they fit [`MAX_BITS`].
-pub const MAX_EDGE_BITS: u8 = 40;
-pub const MAX_TRANSDUCERS: usize = 4096;
 pub const MAX_VARS: usize = 64;
 pub const MAX_INT_VARS: usize = 128;
 
@@ -55,6 +52,8 @@ pub struct Header {
     pub time_limit_micros: u64,
     /// In bytes; 0 for none.
     pub memory_limit: u64,
+    /// Of all the transducers together.
+    pub transducer_states: u64,
 }
 
 /// A global word. It is atomic only so that it can be a safe `static` that signal handlers read.
@@ -115,28 +114,36 @@ impl State {
     }
 }
 
-/// A finite-state transducer. `states` triples of [`Edge`]s follow it: for a 0, for a 1, and for
-/// an empty deque.
+/// A transducer. `states` triples of [`Edge`]s follow it: for a 0, for a 1, and for an empty
+/// deque. In a state that does not read, all three are the same.
 #[repr(C)]
 pub struct TransducerHeader {
-    /// Which of the program's transducers this is.
-    pub number: u64,
+    /// How many states the transducers before this one have.
+    pub first_state: u64,
+    pub states: u64,
     /// [`BACK`] or [`FRONT`]. It writes at the other end.
     pub reads_from: u64,
-    pub states: u64,
+    pub has_calls: u64,
 }
 
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct Edge {
-    /// The bits to write, the first one highest.
-    pub bits: u64,
+    pub operand: u64,
     /// A state, or the number of states plus the number of an exit.
     pub target: u32,
     pub count: u16,
-    /// 1, or 0 in a state that only writes.
-    pub reads: u16,
+    pub action: u16,
 }
+
+/// Writes the `count` bits of `operand`, highest first.
+pub const WRITE: u16 = 0;
+/// The same, and takes the bit that chose the edge.
+pub const READ: u16 = 1;
+/// Pushes a frame: `operand` is the first of the consecutive states that it can return to.
+pub const CALL: u16 = 2;
+/// Returns in the way `operand`, or goes to the target if the transducer has pushed no frame.
+pub const RETURN: u16 = 3;
 
 /// What a byte filter does in one state with one byte. A filter is a count of states followed
 /// by 256 of these for each.

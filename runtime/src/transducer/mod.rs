@@ -1,20 +1,28 @@
-//! Runs finite-state transducers over the deque, many bits at a time.
+//! Runs transducers over the deque, many bits at a time.
 //!
 //! The executable holds only the one-bit edges. Wider steps are worked out when first needed
-//! and kept in a table, since most programs only ever see a few of the possible inputs.
+//! and kept in [rows](rows), since most states only ever see a few of the possible inputs.
 
-mod table;
+mod queue;
+mod rows;
+mod step;
 
-pub use table::drop_tables;
+pub use rows::give_up_memory;
 
 use crate::deque::{self, Direction, Forward, Mirrored};
-use crate::program;
-use crate::shared::abi::{Edge, FRONT, MAX_BITS, TransducerHeader, UNCHECKED_PUSHES};
-use table::{Cache, Kind, Step, Table};
+use crate::shared::abi::{Edge, FRONT, TransducerHeader, UNCHECKED_PUSHES};
+use crate::{STATE, frames, program};
+use queue::Queue;
+use rows::{Row, Rows, WIDEST};
+use step::{Kind, Step};
 
-const WORD_BITS: u64 = MAX_BITS as u64;
-/// Ends a step that would otherwise circle a short deque for ever.
-const MOST_EDGES_IN_A_STEP: usize = 128;
+/// How many steps run between checks for room. It is prime so that the samples taken then do
+/// not fall into step with the program.
+const BATCH: u64 = 251;
+const _: () = assert!(BATCH <= UNCHECKED_PUSHES as u64);
+/// With this many bits, the next window is in the deque before a step is applied. Fetching it
+/// then keeps that load out of the chain from one lookup to the next.
+const LOOKAHEAD: u64 = 2 * WIDEST as u64;
 
 /// # Safety
 /// The deque is open, `offset` is that of a transducer, and `state` is one of its states.
@@ -24,205 +32,195 @@ pub unsafe fn run(offset: u64, state: u64) -> u64 {
         let header = &program::slice::<TransducerHeader>(offset, 1)[0];
         let edges =
             program::slice(offset + size_of::<TransducerHeader>() as u64, header.states as usize);
-        let machine = Machine { edges, cache: Cache::of(header.number) };
-        let state = state * Step::SIZE;
-        let end = match header.reads_from {
-            FRONT => machine.run::<Forward>(state),
-            _ => machine.run::<Mirrored>(state),
-        };
-        end / Step::SIZE - header.states
+        let mut machine = Machine { header, edges, state: state as u32, depth: 0 };
+        match header.reads_from {
+            FRONT => machine.run::<Forward>(),
+            _ => machine.run::<Mirrored>(),
+        }
+        u64::from(machine.state) - header.states
     }
 }
 
-/// States are held multiplied by [`Step::SIZE`], ready to index a table's row.
 struct Machine {
+    header: &'static TransducerHeader,
     edges: &'static [[Edge; 3]],
-    cache: &'static Cache,
+    /// An exit, once it is past the last state.
+    state: u32,
+    /// How many of the newest frames are this machine's own. They hold states, not sites.
+    depth: u64,
+}
+
+/// Why a batch ended.
+enum Pause {
+    Finished,
+    /// The step is not in the row. The last step is given, as it may have led to an old row.
+    Unknown(*mut Step),
+    /// The step reads more than the deque has.
+    TooShort,
 }
 
 impl Machine {
-    /// Everything from here up is an exit.
-    fn first_exit(&self) -> u64 {
-        self.edges.len() as u64 * Step::SIZE
-    }
-
     /// # Safety
-    /// The deque is open, and `state` is one of this machine's.
+    /// The deque is open.
     #[inline(always)]
-    unsafe fn run<D: Direction>(&self, mut state: u64) -> u64 {
-        while state < self.first_exit() {
+    unsafe fn run<D: Direction>(&mut self) {
+        loop {
             if !deque::has_room() {
                 deque::make_room();
             }
-            // SAFETY: there is room, and the table is used before anything can drop it.
-            state = unsafe {
-                match self.cache.table(self.edges.len() as u64) {
-                    None => self.single_step::<D>(state),
-                    Some(table) if deque::len() > WORD_BITS => {
-                        self.run_in_memory::<D>(table, state)
-                    }
-                    Some(table) => self.run_in_register::<D>(table, state),
-                }
-            };
-        }
-        if !deque::has_room() {
-            deque::make_room();
-        }
-        state
-    }
-
-    /// # Safety
-    /// The deque is open.
-    unsafe fn single_step<D: Direction>(&self, state: u64) -> u64 {
-        let (tail, head) = D::ends();
-        // SAFETY: the bit below the head is in the deque or its slack.
-        let bit = D::lowest(unsafe { D::load(head - 1) }, 1);
-        let edge =
-            self.edges[(state / Step::SIZE) as usize][if head == tail { 2 } else { bit as usize }];
-        D::set_ends(tail, head - u64::from(edge.reads));
-        self.cache.count(1);
-        // SAFETY: no edge writes more than `MAX_BITS`.
-        unsafe { D::push(D::convert(edge.bits), edge.count.into()) };
-        u64::from(edge.target) * Step::SIZE
-    }
-
-    /// Steps through bits that were written before this call, so that no load waits for a store.
-    ///
-    /// # Safety
-    /// The deque has room and is longer than the table is wide; `table` is this machine's.
-    #[inline(always)]
-    unsafe fn run_in_memory<D: Direction>(&self, table: Table, mut state: u64) -> u64 {
-        let (mut tail, mut head) = D::ends();
-        let width = table.width;
-        let last = (tail + width).max(head - width * (UNCHECKED_PUSHES as u64 - 1));
-        let start = head;
-        // SAFETY: reads stay above the old tail, and there are no more writes than there is
-        // slack for: a step either reads `width` bits or is followed by a check.
-        unsafe {
-            let mut newest = D::load(tail);
-            while head >= last {
-                let window = D::load(head - width);
-                let step = table.step(D::lowest(window, width), state);
-                let mut write = |step: Step| {
-                    newest = D::up(newest, step.count.into()) | step.bits;
-                    tail -= u64::from(step.count);
-                    D::store(tail, newest);
-                    step.target.into()
-                };
-                if step.kind == Kind::Regular {
-                    head -= width;
-                    state = write(step);
-                    continue;
-                }
-                let step = self.irregular_step::<D>(table, window, width, state);
-                head -= u64::from(step.reads);
-                state = write(step);
-                if state >= self.first_exit() || tail < D::tail_limit() {
-                    break;
+            if self.state as usize >= self.edges.len() {
+                return;
+            }
+            if self.header.has_calls != 0 && STATE.frame_top.get() >= STATE.frame_limit.get() {
+                frames::make_room();
+            }
+            // SAFETY: there is room for a batch, and nothing allocates while the rows are in use.
+            unsafe {
+                if self.use_rows::<D>().is_none() {
+                    self.single_step::<D>();
                 }
             }
         }
-        D::set_ends(tail, head);
-        self.cache.count((start - head) / 8);
-        state
     }
 
-    /// Steps a deque that fits in a word, where the machine soon reads what it has just written.
+    /// Nothing if the rows cannot give the next step.
     ///
     /// # Safety
-    /// The deque has room and at most [`MAX_BITS`] bits; `table` is this machine's.
+    /// There is room for [`BATCH`] pushes of bits and of frames.
     #[inline(always)]
-    unsafe fn run_in_register<D: Direction>(&self, table: Table, mut state: u64) -> u64 {
-        let (tail, head) = D::ends();
-        let (mut length, width) = (head - tail, table.width);
-        let mut steps = 0;
-        // SAFETY: the deque is stored again below the same head, which the slack allows for.
+    unsafe fn use_rows<D: Direction>(&mut self) -> Option<()> {
+        // SAFETY: the header is this machine's, and the caller vouches for the room.
         unsafe {
-            let mut bits = D::load(tail);
-            loop {
-                let seen = length.min(width);
-                let window = D::down(bits, length - seen);
-                let mut step = table.step(table.row::<D>(window, seen), state);
-                if step.kind == Kind::Unknown {
-                    step = self.irregular_step::<D>(table, window, seen, state);
+            let rows = Rows::of(self.header.first_state, self.edges.len())?;
+            rows.sample_if_due(self.state);
+            match self.batch::<D>(&rows, rows.earn(self.state)?) {
+                Pause::Finished => {}
+                Pause::Unknown(previous) => self.mend::<D>(rows, previous)?,
+                Pause::TooShort => {
+                    rows.miss(self.state);
+                    return None;
                 }
-                let kept = length - u64::from(step.reads);
-                (length, state) = (kept + u64::from(step.count), step.target.into());
-                steps += 1;
-                if length > WORD_BITS
-                    || state >= self.first_exit()
-                    || steps == UNCHECKED_PUSHES as u64
-                {
-                    D::store(head - kept, bits);
-                    D::store(head - length, D::up(bits, step.count.into()) | step.bits);
-                    break;
-                }
-                bits = D::up(bits, step.count.into()) | step.bits;
             }
         }
-        D::set_ends(head - length, head);
-        self.cache.count(steps);
-        state
+        Some(())
     }
 
-    /// The step for the `seen` lowest bits of `window`, worked out if it is not in the table.
+    /// The inner loop. It calls nothing, so that all of its state can stay in registers.
     ///
     /// # Safety
-    /// `table` is this machine's, and `seen` is at most its width.
+    /// There is room for [`BATCH`] pushes of bits and of frames, and `row` is the state's.
     #[inline(never)]
-    unsafe fn irregular_step<D: Direction>(
-        &self,
-        table: Table,
-        window: u64,
-        seen: u64,
-        state: u64,
-    ) -> Step {
-        let row = table.row::<D>(window, seen);
-        // SAFETY: the caller vouches for it.
-        let mut step = unsafe { table.step(row, state) };
-        if step.kind == Kind::Unknown {
-            step = self.work_out(D::convert(window), seen, table.width, state);
-            step.bits = D::convert(step.bits);
-            // SAFETY: as above.
-            unsafe { self.cache.remember(table, row, state, step) };
+    unsafe fn batch<D: Direction>(&mut self, rows: &Rows, mut row: Row) -> Pause {
+        // SAFETY: a window is as wide as its row; a step is applied only if the deque has its
+        // bits; and the caller vouches for the room.
+        unsafe {
+            let mut queue = Queue::<D>::load();
+            let (mut upcoming, mut left, pool) =
+                (queue.after_reading(0), rows::UNTIL_SAMPLE.get(), rows.pool);
+            let mut previous = core::ptr::null_mut::<Step>();
+            let pause = 'batch: loop {
+                let mut slot = pool.slot(row, D::highest(upcoming, row.shift.into()));
+                // With its sizes known, the next window need not wait for this lookup.
+                while (*slot).kind == Kind::Widest && queue.len() >= LOOKAHEAD {
+                    upcoming = queue.after_reading(WIDEST);
+                    queue.apply(WIDEST, &*slot);
+                    (row.offset, previous) = ((*slot).next_row().offset, slot);
+                    left -= 1;
+                    if left == 0 {
+                        break 'batch Pause::Finished;
+                    }
+                    slot = pool.slot(row, D::highest(upcoming, (64 - WIDEST).into()));
+                }
+
+                let step = &*slot;
+                if step.kind == Kind::Unknown {
+                    break Pause::Unknown(previous);
+                } else if queue.len() >= LOOKAHEAD {
+                    upcoming = queue.after_reading(step.reads);
+                    queue.apply(step.reads, step);
+                } else if queue.len() >= step.reads.into() {
+                    queue.apply(step.reads, step);
+                    upcoming = queue.after_reading(0);
+                } else {
+                    break Pause::TooShort;
+                }
+                (row, previous) = (step.next_row(), slot);
+                left -= 1;
+                if !matches!(step.kind, Kind::Plain | Kind::Widest) {
+                    self.state = self.move_frames(step);
+                    if step.kind != Kind::Call {
+                        previous = core::ptr::null_mut();
+                        let Some(next) = rows.find(self.state) else { break Pause::Finished };
+                        row = next;
+                    }
+                }
+                if left == 0 {
+                    break Pause::Finished;
+                }
+            };
+            self.state = previous.as_ref().map_or(self.state, |step| step.state);
+            rows::UNTIL_SAMPLE.set(left);
+            queue.store();
+            pause
         }
-        step
     }
 
-    /// Follows edges until the window is used up, an exit is reached or a word is written. A window
-    /// narrower than `width` is the whole deque, so then it goes on through the bits it writes.
-    fn work_out(&self, mut window: u64, seen: u64, width: u64, state: u64) -> Step {
-        let whole = seen < width;
-        let (mut unread, mut bits, mut count) = (seen, 0, 0);
-        let mut state = (state / Step::SIZE) as usize;
-        for _ in 0..MOST_EDGES_IN_A_STEP {
-            if unread == 0 && whole {
-                (window, unread, bits, count) = (bits, count, 0, 0);
+    /// Works the next step out if the state's row lacks it, and points the `previous` step at that
+    /// row. Nothing if memory is short.
+    ///
+    /// # Safety
+    /// The deque is open, and `previous` is null or a slot of `rows`.
+    #[cold]
+    unsafe fn mend<D: Direction>(&self, rows: Rows, previous: *mut Step) -> Option<()> {
+        let row = rows.find(self.state)?;
+        // SAFETY: the caller vouches for it, and the window is as wide as the row.
+        unsafe {
+            let upcoming = Queue::<D>::load().after_reading(0);
+            let window = D::highest(upcoming, row.shift.into());
+            previous.as_mut().into_iter().for_each(|previous| previous.lead_to(row));
+            if (*rows.pool.slot(row, window)).kind != Kind::Unknown {
+                return Some(());
             }
-            let Some(edges) = self.edges.get(state) else { break };
-            let edge = match unread {
-                0 if whole => edges[2],
-                0 => break,
-                _ => edges[(window >> (unread - 1) & 1) as usize],
-            };
-            let (left, written) = (unread - u64::from(edge.reads), count + u64::from(edge.count));
-            if written + if whole { left } else { 0 } > WORD_BITS {
-                break;
+            let mut step =
+                Step::work_out(self.edges, self.state, D::convert(upcoming), row.width());
+            step.bits = D::convert(step.bits);
+            rows.remember(self.state, window, step)
+        }
+    }
+
+    /// # Safety
+    /// There is room for one push of bits and one of a frame.
+    #[inline(never)]
+    unsafe fn single_step<D: Direction>(&mut self) {
+        // SAFETY: the edge for an empty deque reads nothing, and the caller vouches for the room.
+        unsafe {
+            let mut queue = Queue::<D>::load();
+            let input = if queue.len() == 0 { 2 } else { D::highest(queue.after_reading(0), 63) };
+            let mut step = Step::of_edge(self.edges[self.state as usize][input as usize]);
+            step.bits = D::convert(step.bits);
+            queue.apply(step.reads, &step);
+            queue.store();
+            self.state = self.move_frames(&step);
+        }
+        rows::count_single_step();
+    }
+
+    /// Returns the state that the step leads to.
+    ///
+    /// # Safety
+    /// There is room for one frame.
+    #[inline(always)]
+    unsafe fn move_frames(&mut self, step: &Step) -> u32 {
+        // SAFETY: the caller vouches for the room, and `depth` counts the frames to pop.
+        unsafe {
+            if step.kind == Kind::Call {
+                self.depth += 1;
+                frames::push(step.frame);
+            } else if step.kind == Kind::Return && self.depth > 0 {
+                self.depth -= 1;
+                return frames::pop() + step.frame;
             }
-            (bits, count) = (bits << edge.count | edge.bits, written);
-            (unread, state) = (left, edge.target as usize);
         }
-        if whole {
-            (bits, count, unread) =
-                (Forward::lowest(window, unread) << count | bits, count + unread, 0);
-        }
-        let regular = !whole && unread == 0 && state < self.edges.len();
-        Step {
-            bits,
-            target: (state as u64 * Step::SIZE) as u32,
-            count: count as u8,
-            reads: (seen - unread) as u8,
-            kind: if regular { Kind::Regular } else { Kind::Irregular },
-        }
+        step.state
     }
 }

@@ -45,9 +45,10 @@ impl Slot {
     pub fn shared_with(function: Runtime) -> &'static [Self] {
         use Runtime::*;
         match function {
-            MakeDequeRoom | Push | PushText | PopOrHalt | PopOrZero | WriteDeque | Transduce => {
+            MakeDequeRoom | Push | PushText | PopOrHalt | PopOrZero | WriteDeque => {
                 &[Self::Back, Self::Front]
             }
+            Transduce => &[Self::Back, Self::Front, Self::FrameTop],
             MakeFrameRoom => &[Self::FrameTop],
             OpenCells | Seek | Fill | ReadLine | WriteStack | Evaluate | FastForward => {
                 &[Self::Cell]

@@ -54,6 +54,7 @@ pub struct Machine<'p> {
     /// The blocks whose calls have not returned.
     pub frames: Vec<Block>,
     pub integers: Integers,
+    transducer_frames: Vec<u32>,
     evaluations: Vec<stack::Evaluation>,
     /// Roughly the time spent so far, in instructions.
     pub work: u64,
@@ -78,6 +79,7 @@ impl<'p> Machine<'p> {
             deque: VecDeque::new(),
             frames: Vec::new(),
             integers: Integers::new(program),
+            transducer_frames: Vec::new(),
             evaluations: Vec::new(),
             work: 0,
             memory_limit,
@@ -89,10 +91,15 @@ impl<'p> Machine<'p> {
         self.program.blocks[self.block].insts.get(self.values.len()).copied()
     }
 
+    /// Whether the public fields are the whole state, so that code could restore it.
+    pub fn can_be_resumed(&self) -> bool {
+        self.transducer_frames.is_empty() && self.evaluations.is_empty()
+    }
+
     /// Roughly the bytes that the state takes.
     pub fn footprint(&self) -> usize {
         self.deque.len()
-            + 32 * (self.frames.len() + self.evaluations.len())
+            + 32 * (self.frames.len() + self.transducer_frames.len() + self.evaluations.len())
             + self.integers.footprint()
     }
 
@@ -267,18 +274,33 @@ impl<'p> Machine<'p> {
     }
 
     fn transduce(&mut self, transducer: &Transducer, state: Value) -> Outcome {
-        let edges = &transducer.states[self.progress.unwrap_or(self.value(state)) as usize];
-        let bit = if edges[0].reads { self.pop_bit(transducer.reads_from) } else { None };
-        let edge = edges[bit.map_or(2, usize::from)];
+        let only = |target| Edge { bits: 0, count: 0, target };
+        let edge = match transducer.states[self.progress.unwrap_or(self.value(state)) as usize] {
+            State::Read(edges) => edges[self.pop_bit(transducer.reads_from).map_or(2, usize::from)],
+            State::Write(edge) => edge,
+            State::Call { callee, returns } => {
+                self.transducer_frames.push(returns);
+                only(callee)
+            }
+            State::Return { way, exit } => only(
+                self.transducer_frames
+                    .pop()
+                    .map_or(Target::Exit(exit), |returns| Target::State(returns + u32::from(way))),
+            ),
+        };
         (0..edge.count).rev().for_each(|at| {
             self.push_bit(transducer.reads_from.opposite(), edge.bits >> at & 1 == 1)
         });
+        self.work += 1 + u64::from(edge.count) / 8;
         match edge.target {
             Target::State(state) => {
                 self.progress = Some(state.into());
                 Outcome::Unfinished
             }
-            Target::Exit(exit) => Outcome::Done(exit.into()),
+            Target::Exit(exit) => {
+                self.transducer_frames.clear();
+                Outcome::Done(exit.into())
+            }
         }
     }
 

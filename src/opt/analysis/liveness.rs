@@ -54,6 +54,10 @@ impl Liveness {
         self.at_start[block]
     }
 
+    pub fn after_return(&self) -> Vars {
+        self.after_return
+    }
+
     /// The variables that are live before the instruction at `index`. `needed` is filled with
     /// whether each instruction from there on matters, and whether each earlier value does.
     pub fn before(

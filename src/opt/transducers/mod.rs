@@ -1,91 +1,97 @@
-//! Turns code that only moves bits into finite-state transducers, which the runtime steps many
-//! bits at a time. For long stretches of such code, the table is also the compact form.
+//! Turns code that only moves bits into transducers, which the runtime steps many bits at a time.
+//! For long stretches of such code, the table is also the compact form.
 //!
 //! A state is a block that starts by popping one bit and depends on nothing else. From there,
 //! each bit fixes all that happens up to the next state, or to a block that does something else.
+//! A call is a state too, if its callee is made of nothing but states.
 
-mod states;
+mod moves;
+mod nodes;
+mod split;
 mod table;
 
-use crate::ir::graph::Components;
-use crate::ir::{Op, Program, Type};
-use crate::shared::abi::MAX_TRANSDUCERS;
-use states::{State, States};
+use crate::ir::graph::{self, Components};
+use crate::ir::{End, Op, Program, Type};
+use nodes::{Action, Nodes};
 
-/// Entering a transducer costs about as much as this many bits in ordinary code.
+/// Entering a transducer costs about as much as this many bits in ordinary code; or the second
+/// number, if the branches on them cannot be predicted and `switches` cannot take them.
 const WORTHWHILE_RUN: u32 = 24;
-/// Beyond this size, each loop gets a transducer of its own, since small ones step more widely.
-const MOST_STATES_TOGETHER: usize = 256;
+const WORTHWHILE_BRANCHING_RUN: u32 = 8;
+const FEW_EXITS: usize = 4;
 
 pub fn run(program: &mut Program) {
-    if !program.ops().any(|op| matches!(op, Op::Pop { count: 1, .. })) {
-        return;
-    }
-    let states = States::find(program);
-    let components = Components::new(states.len(), |state| states.successors(state));
-    let whole = groups(&states, |_, _| true);
-    let group_size = sizes(&whole);
-    let group = groups(&states, |from, to| {
-        let is_outside_loops = !components.is_cyclic(from) && !components.is_cyclic(to);
-        group_size[whole[from]] <= MOST_STATES_TOGETHER
-            || is_outside_loops
-            || components.of(from) == components.of(to)
-    });
-    let runs = longest_runs(&states, &components, &group);
-
-    let mut order: Vec<usize> = (0..states.len()).collect();
-    order.sort_by_key(|&state| group[state]);
-    let is_entry = |state: usize| runs[state] >= WORTHWHILE_RUN;
-    let mut machines: Vec<&[usize]> = order.chunk_by(|&a, &b| group[a] == group[b]).collect();
-    machines.retain(|members| members.iter().copied().any(is_entry));
-    machines.truncate(MAX_TRANSDUCERS - program.transducers.len());
-    if !machines.is_empty() {
-        let state_var = program.add_var("state", Type::Word);
-        for members in machines {
-            let members: Vec<(&State, bool)> =
-                members.iter().map(|&state| (&states[state], is_entry(state))).collect();
-            table::install(program, &members, state_var);
+    let mut state_var = None;
+    for reads_from in [End::Front, End::Back] {
+        if !program.ops().any(|op| matches!(op, Op::Pop { end, count: 1, .. } if end == reads_from))
+        {
+            continue;
+        }
+        split::run(program, reads_from);
+        let nodes = Nodes::find(program, reads_from);
+        let repeats = graph::may_repeat(program, &Components::of_program(program));
+        let (runs, groups) = (longest_runs(&nodes), groups(&nodes));
+        let mut order: Vec<usize> = (0..nodes.len()).collect();
+        order.sort_by_key(|&node| groups[node]);
+        for group in order.chunk_by(|&a, &b| groups[a] == groups[b]) {
+            let rejoins = nodes.exits(group).nth(FEW_EXITS).is_none();
+            let worthwhile = |node: usize| {
+                if rejoins && repeats[nodes[node].block] {
+                    WORTHWHILE_BRANCHING_RUN
+                } else {
+                    WORTHWHILE_RUN
+                }
+            };
+            let entries: Vec<usize> =
+                group.iter().copied().filter(|&node| runs[node] >= worthwhile(node)).collect();
+            if !entries.is_empty() {
+                let state_var =
+                    *state_var.get_or_insert_with(|| program.add_var("state", Type::Word));
+                table::install(program, &nodes, &entries, state_var);
+            }
         }
     }
 }
 
-/// For each state, one member of the group that the chosen edges connect it to.
-fn groups(states: &States, connects: impl Fn(usize, usize) -> bool) -> Vec<usize> {
-    fn root(parents: &mut [usize], mut state: usize) -> usize {
-        while parents[state] != state {
-            parents[state] = parents[parents[state]];
-            state = parents[state];
+/// For each node, one member of the group that it is connected to.
+fn groups(nodes: &Nodes) -> Vec<usize> {
+    fn root(parents: &mut [usize], mut node: usize) -> usize {
+        while parents[node] != node {
+            parents[node] = parents[parents[node]];
+            node = parents[node];
         }
-        state
+        node
     }
-    let mut parents: Vec<usize> = (0..states.len()).collect();
-    for from in 0..states.len() {
-        for to in states.successors(from).filter(|&to| connects(from, to)) {
+    let mut parents: Vec<usize> = (0..nodes.len()).collect();
+    for from in 0..nodes.len() {
+        for to in nodes.successors(from) {
             let (a, b) = (root(&mut parents, from), root(&mut parents, to));
             parents[a.max(b)] = a.min(b);
         }
     }
-    (0..states.len()).map(|state| root(&mut parents, state)).collect()
+    (0..nodes.len()).map(|node| root(&mut parents, node)).collect()
 }
 
-fn sizes(groups: &[usize]) -> Vec<usize> {
-    let mut sizes = vec![0; groups.len()];
-    groups.iter().for_each(|&group| sizes[group] += 1);
-    sizes
-}
-
-/// The most bits that can be read from each state without leaving its group.
-fn longest_runs(states: &States, components: &Components, group: &[usize]) -> Vec<u32> {
-    let mut order: Vec<usize> = (0..states.len()).collect();
-    order.sort_by_key(|&state| components.of(state));
-    let mut runs = vec![u32::MAX; states.len()];
-    for state in order.into_iter().filter(|&state| !components.is_cyclic(state)) {
-        let onward = states
-            .successors(state)
-            .filter(|&to| group[to] == group[state])
-            .map(|to| runs[to])
-            .max();
-        runs[state] = onward.unwrap_or(0).saturating_add(1);
+/// The most bits that can be read from each node on, up to an exit or a return.
+fn longest_runs(nodes: &Nodes) -> Vec<u32> {
+    let components = Components::new(nodes.len(), |node| nodes.successors(node));
+    let mut order: Vec<usize> = (0..nodes.len()).collect();
+    order.sort_by_key(|&node| components.of(node));
+    let mut runs = vec![u32::MAX; nodes.len()];
+    for node in order.into_iter().filter(|&node| !components.is_cyclic(node)) {
+        let longest = |moves: &[moves::Move]| {
+            moves
+                .iter()
+                .filter_map(|step| nodes.reached_by(step))
+                .map(|to| runs[to])
+                .max()
+                .unwrap_or(0)
+        };
+        let moves = &nodes[node].moves;
+        runs[node] = match nodes[node].action {
+            Action::Read => longest(moves).saturating_add(1),
+            Action::Call => longest(&moves[..1]).saturating_add(longest(&moves[1..])),
+        };
     }
     runs
 }

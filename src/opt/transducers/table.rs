@@ -1,76 +1,130 @@
 //! Builds one transducer, and the code that enters and leaves it.
 
-use super::states::{Landing, Move, State};
+use super::moves::{Landing, Move};
+use super::nodes::{Action, Nodes};
 use crate::ir::builder::Code;
-use crate::ir::{Block, Edge, Exit, Op, Program, Target, Transducer, Var};
-use crate::shared::abi::MAX_EDGE_BITS;
+use crate::ir::{Block, Edge, Exit, Op, Program, State, Target, Transducer, Var};
+use crate::shared::abi::MAX_BITS;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-/// Each member comes with whether ordinary code should enter the transducer there.
-pub fn install(program: &mut Program, members: &[(&State, bool)], state_var: Var) {
+/// The transducer has all that can be reached from `entries`, whose own blocks then enter it.
+pub fn install(program: &mut Program, nodes: &Nodes, entries: &[usize], state_var: Var) {
+    let mut members: IndexSet<usize, FxBuildHasher> = entries.iter().copied().collect();
+    let mut next = 0;
+    while let Some(&member) = members.get_index(next) {
+        members.extend(nodes.successors(member));
+        next += 1;
+    }
     let mut table = Table {
-        numbers: members
-            .iter()
-            .zip(0..)
-            .map(|((state, _), number)| (state.block, number))
-            .collect(),
-        writers: Vec::new(),
+        nodes,
+        members: &members,
+        extras: Vec::new(),
+        returns: FxHashMap::default(),
         exits: IndexSet::default(),
     };
-    let edges = |(state, _): &(&State, bool)| {
-        std::array::from_fn(|input| table.edge(&state.moves[input], input < 2))
-    };
-    let mut states: Vec<[Edge; 3]> = members.iter().map(edges).collect();
-    states.extend(table.writers.iter().map(|&edge| [edge; 3]));
+    table.exit(&Landing::Halt);
+    let mut states: Vec<State> = members.iter().map(|&member| table.state(member)).collect();
+    states.append(&mut table.extras);
+    let transducer = program.transducers.push(Transducer { reads_from: nodes.reads_from, states });
 
-    let first = members[0].0;
-    let span = program.blocks[first.block].insts[0].span;
-    let mut leave = |Landing { block, vars }: Landing| {
+    let origin = |program: &Program, block: Block| {
+        program.blocks[block].insts.first().map_or(program.blocks[block].span, |inst| inst.span)
+    };
+    let span = origin(program, nodes[entries[0]].block);
+    let leave = |landing| {
         let mut code = Code::at(span);
-        vars.iter().for_each(|&(var, value)| code.set_constant(var, value));
-        program.blocks.push(code.finish(block.map_or(Exit::Halt, Exit::Jump)))
+        let exit = match landing {
+            Landing::Halt => Exit::Halt,
+            Landing::Return(way) => Exit::Return(way),
+            Landing::At(block, vars) => {
+                vars.iter().for_each(|&(var, value)| code.set_constant(var, value));
+                Exit::Jump(block)
+            }
+        };
+        program.blocks.push(code.finish(exit))
     };
-    let mut exits: Box<[Block]> = table.exits.into_iter().map(&mut leave).collect();
-    if exits.is_empty() {
-        exits = [leave(Landing::default())].into();
-    }
-
-    let transducer = program.transducers.push(Transducer { reads_from: first.reads_from, states });
+    let exits = table.exits.into_iter().map(leave).collect();
     let mut code = Code::at(span);
     let state = code.get(state_var);
     let exit = code.emit(Op::Transduce { transducer, state });
     let hub = program.blocks.push(code.finish(Exit::Switch(exit, exits)));
 
-    for (&(state, _), number) in members.iter().zip(0..).filter(|((_, is_entry), _)| *is_entry) {
-        let mut code = Code::at(program.blocks[state.block].insts[0].span);
+    for (&entry, number) in entries.iter().zip(0..) {
+        let block = nodes[entry].block;
+        let mut code = Code::at(origin(program, block));
         code.set_constant(state_var, number);
-        program.blocks[state.block] = code.finish(Exit::Jump(hub));
+        program.blocks[block] = code.finish(Exit::Jump(hub));
     }
 }
 
-struct Table {
-    numbers: FxHashMap<Block, u32>,
-    /// Further states, each of which only writes part of a long output.
-    writers: Vec<Edge>,
+struct Table<'a> {
+    nodes: &'a Nodes,
+    members: &'a IndexSet<usize, FxBuildHasher>,
+    /// The states after the members'.
+    extras: Vec<State>,
+    returns: FxHashMap<u8, u32>,
     exits: IndexSet<Landing, FxBuildHasher>,
 }
 
-impl Table {
-    fn edge(&mut self, Move { output, landing }: &Move, reads: bool) -> Edge {
-        let mut target = match landing.block.and_then(|block| self.numbers.get(&block)) {
-            Some(&state) => Target::State(state),
-            None => Target::Exit(self.exits.insert_full(landing.clone()).0 as u32),
-        };
-        let edge = |chunk: &[bool], reads, target| {
-            let bits = chunk.iter().fold(0, |bits, &bit| bits << 1 | u64::from(bit));
-            Edge { reads, bits, count: chunk.len() as u8, target }
-        };
-        let (first, rest) = output.split_at(output.len().min(MAX_EDGE_BITS.into()));
-        for chunk in rest.rchunks(MAX_EDGE_BITS.into()) {
-            self.writers.push(edge(chunk, false, target));
-            target = Target::State((self.numbers.len() + self.writers.len() - 1) as u32);
+impl Table<'_> {
+    fn state(&mut self, member: usize) -> State {
+        let node = &self.nodes[member];
+        let edges: Vec<Edge> = node.moves.iter().map(|step| self.edge(step)).collect();
+        if node.action == Action::Read {
+            return State::Read([edges[0], edges[1], edges[2]]);
         }
-        edge(first, reads, target)
+        let callee = if edges[0].count == 0 {
+            edges[0].target
+        } else {
+            Target::State(self.add(State::Write(edges[0])))
+        };
+        let returns = self.next_number();
+        self.extras.extend(edges[1..].iter().copied().map(State::Write));
+        State::Call { callee, returns }
+    }
+
+    fn next_number(&self) -> u32 {
+        (self.members.len() + self.extras.len()) as u32
+    }
+
+    fn add(&mut self, state: State) -> u32 {
+        self.extras.push(state);
+        self.next_number() - 1
+    }
+
+    fn exit(&mut self, landing: &Landing) -> u32 {
+        self.exits.insert_full(landing.clone()).0 as u32
+    }
+
+    fn target(&mut self, step: &Move) -> Target {
+        if let Some(member) =
+            self.nodes.reached_by(step).and_then(|node| self.members.get_index_of(&node))
+        {
+            return Target::State(member as u32);
+        }
+        let exit = self.exit(&step.landing);
+        let Landing::Return(way) = step.landing else { return Target::Exit(exit) };
+        let state = self
+            .returns
+            .get(&way)
+            .copied()
+            .unwrap_or_else(|| self.add(State::Return { way, exit }));
+        self.returns.insert(way, state);
+        Target::State(state)
+    }
+
+    /// An output that is too long for one edge goes on through further states.
+    fn edge(&mut self, step: &Move) -> Edge {
+        let edge = |chunk: &[bool], target| {
+            let bits = chunk.iter().fold(0, |bits, &bit| bits << 1 | u64::from(bit));
+            Edge { bits, count: chunk.len() as u8, target }
+        };
+        let (first, rest) = step.output.split_at(step.output.len().min(MAX_BITS.into()));
+        let mut target = self.target(step);
+        for chunk in rest.rchunks(MAX_BITS.into()) {
+            target = Target::State(self.add(State::Write(edge(chunk, target))));
+        }
+        edge(first, target)
     }
 }

@@ -1,0 +1,58 @@
+//! Splits blocks so that more of them can be states: before each pop of one bit, and before each
+//! call, wherever only constants are carried across.
+
+use crate::ir::builder::Code;
+use crate::ir::{Block, BlockData, End, Exit, Op, Program};
+use std::ops::Range;
+
+pub fn run(program: &mut Program, reads_from: End) {
+    for block in program.blocks.keys() {
+        let starts = starts(&program.blocks[block], reads_from);
+        if !starts.is_empty() {
+            split(program, block, &starts);
+        }
+    }
+}
+
+/// Last first.
+fn starts(data: &BlockData, reads_from: End) -> Vec<usize> {
+    let mut starts = Vec::from_iter(
+        (data.exit.callee().is_some() && !data.insts.is_empty()).then_some(data.insts.len()),
+    );
+    let mut oldest_needed = data.exit.operand().map_or(usize::MAX, |value| value.index());
+    for (index, op) in data.ops().enumerate().skip(1).rev() {
+        let carried =
+            op.operands().into_iter().filter(|&value| !matches!(data.op(value), Op::Const(_)));
+        oldest_needed = carried.map(|value| value.index()).fold(oldest_needed, usize::min);
+        if matches!(op, Op::Pop { end, count: 1, .. } if end == reads_from)
+            && oldest_needed >= index
+        {
+            starts.push(index);
+        }
+    }
+    starts
+}
+
+fn split(program: &mut Program, block: Block, starts: &[usize]) {
+    let data = std::mem::take(&mut program.blocks[block]);
+    let (mut end, mut exit) = (data.insts.len(), data.exit.clone());
+    for &start in starts {
+        exit = Exit::Jump(program.blocks.push(piece(&data, start..end, exit)));
+        end = start;
+    }
+    program.blocks[block] = piece(&data, 0..end, exit);
+}
+
+/// A block of the instructions in `range`, with its own copies of earlier constants.
+fn piece(data: &BlockData, range: Range<usize>, exit: Exit) -> BlockData {
+    let (mut code, mut values) = (Code::at(data.span), Vec::new());
+    for inst in &data.insts[range.clone()] {
+        code.span = inst.span;
+        let op = inst.op.map_operands(|old| match old.index().checked_sub(range.start) {
+            Some(index) => values[index],
+            None => code.emit(data.op(old)),
+        });
+        values.push(code.emit(op));
+    }
+    code.finish(exit.map_operand(|old| values[old.index() - range.start]))
+}
