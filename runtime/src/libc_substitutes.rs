@@ -25,12 +25,30 @@ unsafe fn copy_ends<T>(to: *mut u8, from: *const u8, length: usize) {
     }
 }
 
+/// Copies aligned values one at a time, away from the overlap.
+#[inline(always)]
+unsafe fn copy_each<T: Copy>(to: *mut T, from: *const T, count: usize) {
+    for step in 0..count {
+        let index = if to.cast_const() < from { step } else { count - 1 - step };
+        // SAFETY: the value is inside both ranges.
+        unsafe { *to.add(index) = *from.add(index) };
+        keep_loop();
+    }
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn memmove(to: *mut u8, from: *const u8, length: usize) -> *mut u8 {
     // SAFETY: every access is inside the caller's ranges. Blocks are copied away from the
     // overlap, and the two at the ends are read first and written last.
     unsafe {
         match length {
+            // RISC-V has no quick unaligned access, and the compiler calls `memcpy` for big ones.
+            _ if cfg!(target_arch = "riscv64") => {
+                match (to as usize | from as usize | length) % 8 {
+                    0 => copy_each::<u64>(to.cast(), from.cast(), length / 8),
+                    _ => copy_each(to, from, length),
+                }
+            }
             0 => {}
             1 => *to = *from,
             2..4 => copy_ends::<u16>(to, from, length),

@@ -2,7 +2,7 @@
 
 #[cfg_attr(target_arch = "x86_64", path = "linux_x86_64.rs")]
 #[cfg_attr(not(target_arch = "x86_64"), path = "linux_generic.rs")]
-mod arch;
+pub mod arch;
 
 use super::posix_abi::*;
 use crate::os::Error;

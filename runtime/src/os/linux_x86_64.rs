@@ -47,3 +47,12 @@ pub fn sigaction(handler: usize, flags: usize) -> [usize; 4] {
     }
     [handler, flags | SA_RESTORER, restore as *const () as usize, 0]
 }
+
+/// QEMU's user mode enters handlers with a misaligned stack.
+#[unsafe(naked)]
+pub extern "C" fn realign_and_handle_signal(signal: i32) {
+    naked_asm!(
+        "push rbp", "mov rbp, rsp", "and rsp, -16", "call {}", "leave", "ret",
+        sym super::super::handle_signal
+    )
+}

@@ -42,12 +42,14 @@ pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Error> {
     patiently(fd, POLLOUT, || kernel::write(fd, bytes))
 }
 
-extern "C" fn on_signal(signal: i32) {
+extern "C" fn handle_signal(signal: i32) {
     crate::exit::interrupt(signal);
 }
 
 fn handler() -> usize {
-    on_signal as *const () as usize
+    #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+    let handle_signal = kernel::arch::realign_and_handle_signal;
+    handle_signal as *const () as usize
 }
 
 pub fn watch_for_interrupts() {
