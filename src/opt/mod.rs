@@ -21,6 +21,9 @@ mod switches;
 mod tidy;
 mod transducers;
 
+#[cfg(test)]
+pub use evaluate::run_within as evaluate_within;
+
 use crate::ir::{Program, verify::verify};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

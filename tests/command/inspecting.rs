@@ -1,0 +1,235 @@
+//! `explain`, `trace`, `pack` and `unpack`.
+
+use crate::common::process::run;
+use crate::workspace::{Workspace, example};
+
+#[track_caller]
+fn assert_lines(actual: &str, expected: &[&str]) {
+    assert_eq!(actual.lines().collect::<Vec<_>>(), expected);
+}
+
+fn explain(name: &str, source: &str) -> String {
+    Workspace::with(name, source).succeed(&format!("explain {name}"))
+}
+
+#[test]
+fn explain_indents_bitqueue() {
+    assert_lines(
+        &explain("p.bq", ":f(?(0 1 ^) .)\n'(>f \")"),
+        &[
+            "1:1      function f:",
+            "1:4        if the dequeued bit is 1:",
+            "1:6          enqueue 01",
+            "1:10         return and restart the caller",
+            "1:13       write a byte",
+            "2:1      call an anonymous function:",
+            "2:3        call f",
+            "2:6        call this anonymous function",
+        ],
+    );
+}
+
+#[test]
+fn explain_numbers_bitdeque() {
+    assert_lines(
+        &explain("p.bdq", "pop goto 1\ngoto 4"),
+        &[
+            "1:1      -> 1  POP           right end to the register",
+            "1:5         2  GOTO 1        if the register is 1, to POP",
+            "2:1         3  GOTO the end  if the register is 1, halt",
+        ],
+    );
+}
+
+#[test]
+fn explain_indents_pebbles() {
+    assert_lines(
+        &explain("p.peb", "!&(]] ~)<"),
+        &[
+            "1:1      until not (left and right):",
+            "1:4        move right by 2",
+            "1:7        swap the two bits",
+            "1:9      write the left bit",
+        ],
+    );
+}
+
+#[test]
+fn explain_puts_bito_together() {
+    assert_lines(
+        &explain("p.bito", "0111 101 000 001 110"),
+        &[
+            "1:1      0 011 append 3",
+            "1:2      1 100 loop",
+            "1:3        1 000 print",
+            "1:4      1 101 end",
+        ],
+    );
+}
+
+#[test]
+fn explain_decodes_2bcmc() {
+    assert_lines(
+        &explain("p.2bcmc", "=-= =--= - =-*= *"),
+        &[
+            "1:1      push 1",
+            "1:5      push 4",
+            "1:10     subtract, giving 3",
+            "1:12     push 3",
+            "1:17     run that program 3 times:",
+            "1:17       subtract",
+        ],
+    );
+}
+
+/// The program's output, and the trace with its padding squeezed.
+fn trace(name: &str, source: &str, flags: &str, stdin: &str, status: i32) -> (String, String) {
+    let workspace = Workspace::with(name, source);
+    let outcome = run(&mut workspace.command(&format!("trace {name} {flags}")), stdin);
+    assert_eq!(outcome.status, status, "{outcome:?}");
+    let squeezed = outcome
+        .stderr
+        .lines()
+        .map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ") + "\n");
+    (String::from_utf8(outcome.stdout).unwrap(), squeezed.collect())
+}
+
+#[test]
+fn trace_shows_the_state_before_each_command() {
+    let (output, log) = trace("p.bq", ",1.", "", "A", 0);
+    assert_eq!(output, "A");
+    assert_lines(
+        &log,
+        &[
+            "1 1:1 , queue empty",
+            "2 1:2 1 queue 01000001",
+            "3 1:3 . queue 010000011",
+            "halted after 3 steps: queue 1",
+        ],
+    );
+
+    let (_, log) = trace("p.bdq", "INVERT PUSH", "", "", 0);
+    assert_lines(
+        &log,
+        &[
+            "1 1:1 INVERT register 0 deque empty",
+            "2 1:8 PUSH register 1 deque empty",
+            "halted after 2 steps: register 1 deque 1",
+        ],
+    );
+
+    let (_, log) = trace("p.peb", "]", "", "", 0);
+    assert!(
+        log.ends_with("tape …000000000111|100000000000… head 1 pebbles [-2, -1, 0, 1]\n"),
+        "{log}"
+    );
+}
+
+#[test]
+fn trace_reports_run_time_errors() {
+    let (_, log) = trace("p.bito", "1111 000 010 010 111", "", "a\n", 1);
+    assert!(log.ends_with("4 1:4 1 000 print index 2 cells 1 97 [_]\np.bito:1:4: error: cannot print an unset cell\n"), "{log}");
+}
+
+#[test]
+fn trace_follows_programs_from_the_input() {
+    let (output, log) = trace("p.2bcmc", "*", "", "29 2", 0);
+    assert_eq!(output, "1\n1\n");
+    assert_lines(
+        &log,
+        &[
+            "1 1:1 repeat stack empty",
+            "2 1:1 push 1 stack empty",
+            "3 1:1 push 1 stack 1",
+            "halted after 3 steps: stack 1 1",
+        ],
+    );
+}
+
+#[test]
+fn trace_stops_and_elides() {
+    let (_, log) = trace("p.bq", "'(1\")", "", "", 0);
+    assert!(
+        log.ends_with("(499 bits)\nstopped after 1000 steps; `--steps N` sets the limit\n"),
+        "{log}"
+    );
+    assert!(log.lines().all(|line| line.len() < 100));
+    assert_eq!(trace("p.2bcmc", "==*", "--steps 7", &"9".repeat(30), 0).1.lines().count(), 8);
+}
+
+/// Its width, its height and its pixels' red channels.
+fn picture(name: &str, source: &str, flags: &str) -> (usize, usize, Vec<u8>) {
+    let workspace = Workspace::with(name, source);
+    assert_eq!(workspace.esoc(&format!("trace {name} --picture p.png {flags}")).status, 0);
+    let mut reader =
+        png::Decoder::new(std::io::Cursor::new(workspace.read("p.png"))).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    let frame = reader.next_frame(&mut pixels).unwrap();
+    (frame.width as usize, frame.height as usize, pixels.into_iter().step_by(3).collect())
+}
+
+#[test]
+fn the_picture_of_rule_110_is_rule_110() {
+    let source = example("bitqueue/rule110.bq");
+    let line = source.split_once("--at-line ").unwrap().1.lines().next().unwrap();
+    let (width, height, red) = picture("p.bq", &source, &format!("--at-line {line}"));
+    let (across, down) = (width / 130, height / 64);
+    let mut cells = 1u64;
+    for row in 0..64 {
+        let drawn = (0..64).fold(0, |bits, cell| {
+            bits << 1 | u64::from(red[row * down * width + 2 * cell * across] < 128)
+        });
+        assert_eq!(drawn, cells, "row {row}");
+        cells = (cells ^ cells << 1) | (cells & !(cells >> 1));
+    }
+}
+
+#[test]
+fn pictures_are_bounded() {
+    for (name, source) in
+        [("p.bq", "'(110\")"), ("p.bdq", "INVERT PUSH GOTO 2"), ("p.peb", "]] &(~])")]
+    {
+        let (width, height, red) = picture(name, source, "--steps 200000");
+        assert!(
+            (500..=1024).contains(&width) && (500..=1024).contains(&height),
+            "{name}: {width} by {height}"
+        );
+        assert!(red.iter().any(|&value| value < 128) && red.iter().any(|&value| value > 128));
+    }
+}
+
+#[test]
+fn sampling_needs_a_line_that_runs() {
+    let workspace = Workspace::with("p.bq", ":f 1\n\n0");
+    workspace.assert_refused("trace p.bq --picture p.png --at-line 2", 2, "on line 2");
+    workspace.assert_refused("trace p.bq --picture p.png --at-line 1", 1, "never ran");
+}
+
+/// These bytes are stored in users' files, so they must never change.
+#[test]
+fn packed_formats() {
+    for (name, source, bytes, unpacked, output) in [
+        ("n.bito", "0001 100 011 100 100", &b"\x18\xE4\n"[..], "0001100011100100\n", "N"),
+        ("odd.bito", "011 000 001 110", b"\x74\x0E\n", "0111010000001110\n", "3"),
+        ("four.2bcmc", "=--=", b"\x28", "=--=\n", "4\n"),
+        ("one.2bcmc", "=-=", b"\x48\x00", "====*=-=\n", "1\n"),
+    ] {
+        let workspace = Workspace::with(name, source);
+        workspace.succeed(&format!("pack {name}"));
+        assert_eq!(workspace.read(&format!("{name}.bin")), bytes);
+        assert_eq!(workspace.succeed(&format!("unpack {name}.bin")), unpacked);
+        assert_eq!(workspace.succeed(&format!("run {name}.bin")), output);
+        workspace.write(name, bytes);
+        assert_eq!(workspace.succeed(&format!("run {name} --packed")), output);
+    }
+}
+
+#[test]
+fn a_bad_program_is_not_packed() {
+    Workspace::with("p.bito", "010").assert_refused("pack p.bito -o out", 1, "not a multiple of 4");
+    Workspace::with("p.bito.bin", "x\n").assert_refused(
+        "pack p.bito.bin -o out",
+        1,
+        "packed already",
+    );
+}

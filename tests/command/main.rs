@@ -1,0 +1,21 @@
+//! Tests of the `esoc` command and of the executables that it writes.
+
+mod archives;
+mod building;
+mod inspecting;
+mod large_sources;
+#[cfg(target_os = "linux")]
+mod limits;
+mod mach_o;
+#[cfg(target_os = "linux")]
+mod streams;
+mod targets;
+#[cfg(target_os = "linux")]
+mod terminal;
+mod workspace;
+
+#[path = "../common"]
+mod common {
+    pub mod cases;
+    pub mod process;
+}
