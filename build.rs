@@ -1,6 +1,6 @@
 //! Chooses the runtime archives to embed.
 //!
-//! The one for the machine that esoc will run on is built from source. Few people have other
+//! The one for this machine is built from source. Few people have other
 //! Rust targets installed, so the others are checked in; see `scripts/build-runtimes`. A crate
 //! from `cargo package` has no runtime manifest, and uses the checked-in archives throughout.
 
@@ -22,7 +22,8 @@ fn main() {
     let mut table = String::new();
     for checked_in in archives {
         let triple = checked_in.file_stem().and_then(|stem| stem.to_str()).expect("a triple");
-        let archive = match triple == variable("TARGET") && manifest.exists() {
+        let is_native = triple == variable("TARGET") && triple == variable("HOST");
+        let archive = match is_native && manifest.exists() && has_dependencies(&manifest) {
             true => build_runtime(&manifest, triple, &out),
             false => checked_in.clone(),
         };
@@ -33,6 +34,22 @@ fn main() {
 
 fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
+}
+
+/// Fetching esoc's own dependencies for an offline build does not fetch the runtime's.
+fn has_dependencies(manifest: &Path) -> bool {
+    let mut cargo = Command::new(variable("CARGO"));
+    let fetched = cargo
+        .args(["fetch", "--manifest-path"])
+        .arg(manifest)
+        .status()
+        .is_ok_and(|status| status.success());
+    if !fetched {
+        println!(
+            "cargo::warning=cannot fetch the runtime's dependencies; using its checked-in archive"
+        );
+    }
+    fetched
 }
 
 fn build_runtime(manifest: &Path, triple: &str, out: &Path) -> PathBuf {

@@ -89,7 +89,7 @@ impl<'a> Backend<'a> {
 
     pub fn object(&self) -> Result<Vec<u8>, Error> {
         let units = self.each_unit(|unit| {
-            self.compile(unit, false).map(|context| object::Code::of(&context))
+            self.compile(unit, false).map(|context| object::Code::of(unit, &context))
         })?;
         object::write(self, &units)
     }

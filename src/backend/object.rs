@@ -22,12 +22,11 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn of(context: &Context) -> Self {
+    pub fn of(unit: usize, context: &Context) -> Self {
         let buffer = &context.compiled_code().expect("the unit has been compiled").buffer;
-        // Units only call the runtime, so the unit's own number is never used.
-        let relocation = |relocation| {
-            ModuleReloc::from_mach_reloc(relocation, &context.func, FuncId::from_u32(0))
-        };
+        // This is the number that `write` declares it with.
+        let id = FuncId::from_u32((Runtime::ALL.len() + unit) as u32);
+        let relocation = |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, id);
         let mut names: Vec<_> = buffer
             .get_srclocs_sorted()
             .iter()

@@ -112,6 +112,17 @@ fn default_output(input: &Input, emit: Emit, target: &Target) -> PathBuf {
     if name == "-" { "./-".into() } else { name.into() }
 }
 
+/// The backend and the linker share these threads. A small program is quicker with none, and
+/// each takes address space, which may be limited.
+fn start_workers(program: &Program) -> Result<()> {
+    const WEIGHT_FOR_A_THREAD: usize = 4000;
+    const MOST_THREADS: usize = 8;
+    let available = std::thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS);
+    let threads = (program.weight() / WEIGHT_FOR_A_THREAD).clamp(1, available);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+    pool.build_global().map_err(|error| failed(format!("cannot start threads: {error}")))
+}
+
 /// A program that has been optimised, on its way to becoming code.
 struct Job<'a> {
     input: &'a Input,
@@ -126,6 +137,7 @@ impl<'a> Job<'a> {
         let (mut program, _) = input.lower(false)?;
         let progress = Progress::start("optimising");
         opt::optimise(&mut program, settings.level);
+        start_workers(&program)?;
         Ok(Self { input, settings, target, program, progress })
     }
 

@@ -161,10 +161,16 @@ pub fn lower(
     traced: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, View)> {
-    let report = |TooLarge(span)| {
-        diagnostics.error(span, "the program is too large to compile", "the code up to here is all that fits in memory; use loops or functions for what repeats");
-    };
-    syntax.lower(Builder::new(traced)).map_err(report).ok()
+    syntax
+        .lower(Builder::new(traced))
+        .map_err(|TooLarge(span)| report_too_large(span, diagnostics))
+        .ok()
+}
+
+fn report_too_large(span: Span, diagnostics: &mut Diagnostics) {
+    let hint =
+        "the code up to here is all that fits in memory; use loops or functions for what repeats";
+    diagnostics.error(span, "the program is too large to compile", hint);
 }
 
 /// Ends a program whose last `left_over` bits did not fill a group of `group`.

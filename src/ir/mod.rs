@@ -26,6 +26,7 @@ pub use tables::{CellLoop, Edge, Filter, FilterStep, Interner, State, Target, Tr
 use crate::source::Span;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use dashu_int::IBig;
+use smallvec::SmallVec;
 
 /// Keeps every pass and the backend's register allocation linear.
 pub const MAX_BLOCK_LENGTH: usize = 2048;
@@ -87,14 +88,14 @@ pub enum Exit {
     /// Takes 1 from the counter; then to the first target if it is positive, else the second.
     Repeat(IntVar, [Block; 2]),
     /// Pushes a frame and goes to the first block. The others are where it can return to.
-    Call(Box<[Block]>),
+    Call(SmallVec<[Block; 4]>),
     /// Pops a frame, and goes to the place with this index among those it can return to.
     Return(u8),
 }
 
 impl Exit {
     pub fn call(callee: Block, returns: &[Block]) -> Self {
-        Self::Call([&[callee], returns].concat().into())
+        Self::Call([callee].iter().chain(returns).copied().collect())
     }
 
     /// Every block that this names, including a callee.
@@ -103,7 +104,8 @@ impl Exit {
             Self::Halt | Self::Return(_) => &[],
             Self::Jump(target) => std::slice::from_ref(target),
             Self::Branch(_, targets) | Self::Repeat(_, targets) => targets,
-            Self::Switch(_, targets) | Self::Call(targets) => targets,
+            Self::Switch(_, targets) => targets,
+            Self::Call(targets) => targets,
         }
     }
 
@@ -112,7 +114,8 @@ impl Exit {
             Self::Halt | Self::Return(_) => &mut [],
             Self::Jump(target) => std::slice::from_mut(target),
             Self::Branch(_, targets) | Self::Repeat(_, targets) => targets,
-            Self::Switch(_, targets) | Self::Call(targets) => targets,
+            Self::Switch(_, targets) => targets,
+            Self::Call(targets) => targets,
         }
     }
 

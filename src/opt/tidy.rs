@@ -65,6 +65,9 @@ fn join_straight_lines(program: &mut Program) -> bool {
 
 fn renumber(program: &mut Program) {
     let order = graph::reverse_postorder(program);
+    if order.iter().copied().eq(program.blocks.keys()) {
+        return;
+    }
     let mut numbers = SecondaryMap::with_default(program.entry);
     order.iter().enumerate().for_each(|(number, &block)| numbers[block] = Block::new(number));
     let mut blocks = PrimaryMap::with_capacity(order.len());

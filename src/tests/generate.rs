@@ -109,7 +109,7 @@ pub fn bitqueue_machine(rng: &mut Rng) -> String {
             let leaf = format!(">leaf{} ", rng.u8(..2));
             let next = format!(">s{} ", rng.usize(..count));
             let later = format!(">s{} {leaf}", rng.usize(number..count));
-            bits(rng, pushed..=pushed) + pick(rng, &[&leaf, &next, &next, &later, &String::new()])
+            bits(rng, pushed..=pushed) + pick(rng, &[&leaf, &next, &next, &later, ""])
         };
         text += &format!(":s{number} (?(?({}<){}<){})\n", arm(2), arm(2), arm(1));
     }

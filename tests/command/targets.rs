@@ -58,6 +58,8 @@ fn check_behaviour(target: &str, runner: impl Fn(&Workspace) -> Command) {
             );
         }
     }
+    let compact = ",.".repeat(3000);
+    assert_eq!(outcome("p.bq", &compact, "-O0", &compact).stdout, compact.as_bytes()[..3000]);
     let limited = |limit| Outcome {
         stdout: "A".into(),
         stderr: format!("p.bq: error: the {limit} limit was reached\n"),
@@ -167,7 +169,7 @@ fn windows_executables_are_console_programs_that_import_only_kernel32() {
 #[test]
 fn builds_are_reproducible_from_any_folder() {
     let programs = [
-        ("p.bq", example("bitqueue/rule110.bq") + ","),
+        ("p.bq", example("bitqueue/rule110.bq") + &",?#".repeat(1500)),
         ("p.bito", "11111 000 101 011 001 111".into()),
     ];
     for target in [
@@ -181,12 +183,7 @@ fn builds_are_reproducible_from_any_folder() {
         for ((name, source), flags) in programs.iter().zip(["-g -O0", "-O2"]) {
             let flags = format!("--target {target} {flags}");
             let (there, here) = (Workspace::with(name, source), Workspace::new());
-            quiet_output(run(
-                here.command(&format!("{flags} -o other"))
-                    .arg(there.path(name))
-                    .env("RAYON_NUM_THREADS", "7"),
-                "",
-            ));
+            quiet_output(run(here.command(&format!("{flags} -o other")).arg(there.path(name)), ""));
             assert!(here.read("other") == executable((name, source), &flags), "{target} {name}");
         }
     }

@@ -112,8 +112,8 @@ pub fn has_tool(tool: &str, needed_for: &str) -> bool {
     let found = command.arg("--version").stdin(Stdio::null()).output().is_ok();
     if !found {
         assert!(env::var_os("ESOC_TEST_EVERYTHING").is_none(), "{tool} is not installed");
-        writeln!(std::io::stderr(), "LEFT OUT: {needed_for}, because {tool} is not installed")
-            .unwrap();
+        let notice = format!("LEFT OUT: {needed_for}, because {tool} is not installed\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     found
 }

@@ -1,4 +1,4 @@
-//! The part of macOS's libSystem that the runtime calls. `scripts/check-darwin-abi` holds all of
+//! The part of macOS's libSystem that the runtime calls. `scripts/darwin-abi` holds all of
 //! it against the `libc` crate, and `libSystem.tbd` lists it for the linker.
 
 use super::posix_abi::PollFd;

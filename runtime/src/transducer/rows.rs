@@ -42,7 +42,8 @@ static KNOWN_STEPS: Word = Word::zero();
 static SINGLE_STEPS: Word = Word::zero();
 /// Steps from rows until the next sample of where the machine is. Never 0 before a batch.
 pub static UNTIL_SAMPLE: Word = Word::zero();
-static IS_GIVEN_UP: Word = Word::zero();
+/// How many of `POOL_BYTES` have turned out to be more than the program can spare.
+static GIVEN_UP: Word = Word::zero();
 
 #[derive(Clone, Copy, PartialEq)]
 #[repr(C)]
@@ -106,8 +107,9 @@ fn start_afresh() {
     };
     release();
     let records = program::header().transducer_states * size_of::<Record>() as u64;
-    if IS_GIVEN_UP.get() == 0 && obtain(&RECORDS, records.next_multiple_of(GRANULE as u64)) {
-        POOL_BYTES.into_iter().any(|size| obtain(&POOL, size));
+    let mut sizes = POOL_BYTES.into_iter().skip(GIVEN_UP.get() as usize).peekable();
+    if sizes.peek().is_some() && obtain(&RECORDS, records.next_multiple_of(GRANULE as u64)) {
+        sizes.any(|size| obtain(&POOL, size));
     }
     USED.set(size_of::<Step>() as u64);
     KNOWN_STEPS.set(0);
@@ -122,9 +124,10 @@ fn release() {
     }
 }
 
-/// Frees the rows for good: the program needs the memory more.
+/// Frees the rows, because the program needs the memory more. They start again in less space.
 pub fn give_up_memory() {
-    IS_GIVEN_UP.set(1);
+    GIVEN_UP.set(GIVEN_UP.get() + 1);
+    SINGLE_STEPS.set(0);
     release();
 }
 
@@ -134,10 +137,10 @@ impl Rows {
     #[inline(always)]
     pub unsafe fn of(first_state: u64, states: usize) -> Option<Self> {
         let first = (RECORDS.start.get() as *const Record).wrapping_add(first_state as usize);
-        // SAFETY: if there is a pool there are records, for every state.
-        (POOL.start.get() != 0).then(|| Self {
-            pool: Pool(POOL.start.get()),
-            records: unsafe { core::slice::from_raw_parts(first, states) },
+        (POOL.start.get() != 0).then(|| {
+            // SAFETY: if there is a pool there are records, for every state.
+            let records = unsafe { core::slice::from_raw_parts(first, states) };
+            Self { pool: Pool(POOL.start.get()), records }
         })
     }
 
@@ -195,6 +198,13 @@ impl Rows {
         record.longest.set(record.longest.get().max(step.reads));
         increment(&record.known);
         KNOWN_STEPS.set(KNOWN_STEPS.get() + 1);
+        // A state that calls or returns before it reads does the same for every window.
+        if step.reads == 0
+            && matches!(step.kind, Kind::Call | Kind::Return)
+            && record.row.get().width() > 1
+        {
+            self.new_row(record, 1);
+        }
         Some(())
     }
 

@@ -14,9 +14,9 @@ pub enum Kind {
     Plain,
     /// Plain, and from one widest row to another, reading the whole window.
     Widest,
-    /// Leaves one call unreturned, whose frame is `frame`.
+    /// Ends with a call, whose frame is `frame`.
     Call,
-    /// Returns from a call of an earlier step, in the way `frame`. Without one, `state` is an exit.
+    /// Ends with a return in the way `frame`. If there is no call to return from, `state` is an exit.
     Return,
     Exit,
 }
@@ -68,26 +68,21 @@ impl Step {
     }
 
     /// Follows edges for as long as one step can describe them. The top `width` bits of `window`
-    /// are the input.
+    /// are the input. It stops at a call, so that all callers share the callee's rows.
     pub fn work_out(edges: &[[Edge; 3]], state: u32, window: u64, width: u8) -> Self {
         let mut step = Self::staying_in(state);
         for _ in 0..MOST_EDGES {
-            let Some(choices) = edges.get(step.state as usize) else { break };
+            let Some(choices) = edges.get(step.state as usize).filter(|_| step.kind == Kind::Plain)
+            else {
+                break;
+            };
             let next = Self::of_edge(choices[(window << step.reads >> 63) as usize]);
-            if step.reads + next.reads > width || step.count + next.count > MAX_BITS {
+            let (reads, count) = (step.reads + next.reads, step.count + next.count);
+            if reads > width || count > MAX_BITS {
                 break;
             }
-            (step.kind, step.frame, step.state) = match (step.kind, next.kind) {
-                (Kind::Call, Kind::Call) => break,
-                (Kind::Call, Kind::Return) => (Kind::Plain, 0, step.frame + next.frame),
-                (_, Kind::Plain) => (step.kind, step.frame, next.state),
-                _ => (next.kind, next.frame, next.state),
-            };
-            step.bits = step.bits << next.count | next.bits;
-            step.count += next.count;
-            step.reads += next.reads;
+            step = Self { bits: step.bits << next.count | next.bits, reads, count, ..next };
         }
-        // The only way out of a call is to halt, so its frame does not matter.
         if step.state as usize >= edges.len() && step.kind != Kind::Return {
             step.kind = Kind::Exit;
         }

@@ -12,6 +12,7 @@ use super::layout::Unit;
 use super::runtime::{Runtime, words_signature};
 use crate::ir::{self, Binary, Op};
 use crate::source::Span;
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, Function, InstBuilder, SourceLoc, Value, types::I64};
 use cranelift_codegen::isa::CallConv;
@@ -49,7 +50,7 @@ pub fn lower(backend: &Backend, number: usize) -> Function {
         builder,
         state,
         registers,
-        imports: FxHashMap::default(),
+        callees: FxHashMap::default(),
         flow: Default::default(),
     };
     match number {
@@ -61,6 +62,14 @@ pub fn lower(backend: &Backend, number: usize) -> Function {
     function
 }
 
+#[derive(Clone, Copy)]
+enum Callee {
+    Direct(clif::FuncRef),
+    /// Compact code is mostly calls, and a relocation for each would be most of the compiler's
+    /// memory. So it takes each function's address once.
+    Indirect(clif::SigRef, Value),
+}
+
 struct Lowering<'a, 'f> {
     backend: &'a Backend<'a>,
     unit: &'a Unit,
@@ -68,7 +77,7 @@ struct Lowering<'a, 'f> {
     /// The address of the runtime's state.
     state: Value,
     registers: Registers,
-    imports: FxHashMap<Runtime, clif::FuncRef>,
+    callees: FxHashMap<Runtime, Callee>,
     flow: control::Flow,
 }
 
@@ -99,25 +108,44 @@ impl<'f> Lowering<'_, 'f> {
 
     /// Calls the runtime, keeping the registers that it uses in step with memory.
     fn call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
-        let convention = self.builder.func.signature.call_conv;
-        let callee = *self.imports.entry(function).or_insert_with(|| {
-            let name = self
-                .builder
-                .func
-                .declare_imported_user_function(clif::UserExternalName::new(0, function as u32));
-            let signature = self.builder.import_signature(function.signature(convention));
-            self.builder.import_function(clif::ExtFuncData {
-                name: clif::ExternalName::user(name),
+        let callee = self.callee(function);
+        let shared = Slot::shared_with(function);
+        self.store_registers(shared);
+        let call = match callee {
+            Callee::Direct(callee) => self.ins().call(callee, arguments),
+            Callee::Indirect(signature, address) => {
+                self.ins().call_indirect(signature, address, arguments)
+            }
+        };
+        self.load_registers(shared);
+        self.builder.inst_results(call).first().copied()
+    }
+
+    fn callee(&mut self, function: Runtime) -> Callee {
+        let own = &mut *self.builder.func;
+        *self.callees.entry(function).or_insert_with(|| {
+            let name =
+                own.declare_imported_user_function(clif::UserExternalName::new(0, function as u32));
+            let signature = function.signature(own.signature.call_conv);
+            let signature = own.import_signature(signature);
+            let name = clif::ExternalName::user(name);
+            let callee = own.import_function(clif::ExtFuncData {
+                name,
                 signature,
                 colocated: true,
                 patchable: false,
-            })
-        });
-        let shared = Slot::shared_with(function);
-        self.store_registers(shared);
-        let call = self.ins().call(callee, arguments);
-        self.load_registers(shared);
-        self.builder.inst_results(call).first().copied()
+            });
+            match own.layout.entry_block().filter(|_| self.unit.compact) {
+                Some(start) => Callee::Indirect(
+                    signature,
+                    FuncCursor::new(own)
+                        .at_first_insertion_point(start)
+                        .ins()
+                        .func_addr(I64, callee),
+                ),
+                None => Callee::Direct(callee),
+            }
+        })
     }
 
     fn call_for_value(&mut self, function: Runtime, arguments: &[Value]) -> Value {

@@ -7,11 +7,8 @@ use crate::source::{Source, Span};
 
 /// Each bit of the source, with its offset.
 pub fn bits(source: &Source) -> impl DoubleEndedIterator<Item = (usize, u8)> {
-    source
-        .text()
-        .bytes()
-        .enumerate()
-        .filter_map(|(at, byte)| matches!(byte, b'0' | b'1').then(|| (at, byte - b'0')))
+    let bytes = source.text().bytes().enumerate();
+    bytes.filter(|(_, byte)| matches!(byte, b'0' | b'1')).map(|(at, byte)| (at, byte - b'0'))
 }
 
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {

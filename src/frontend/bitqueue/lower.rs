@@ -6,7 +6,7 @@
 
 use super::{Command, FunctionId, Parsed};
 use crate::frontend::Dialect;
-use crate::ir::builder::{Builder, MAX_PROGRAM_WEIGHT, TooLarge};
+use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{Binary, Block, End, Exit, IfShort, Op, Program, Type, Var, graph};
 use crate::shared::abi::MAX_BITS;
 use crate::source::Span;
@@ -46,9 +46,6 @@ struct Lowering<'a> {
 }
 
 pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge> {
-    if let Some(function) = parsed.functions.values().nth(MAX_PROGRAM_WEIGHT / 4) {
-        return Err(TooLarge(function.definition.unwrap_or_default()));
-    }
     let (start, halt) = (builder.program.entry, builder.new_block());
     let restart_caller = if parsed.dialect == Dialect::Reference { start } else { halt };
     let mut lowering = Lowering {

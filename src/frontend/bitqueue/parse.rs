@@ -6,10 +6,15 @@
 use super::lex::{Lexer, Token};
 use super::{Command, Function, FunctionId, Parsed};
 use crate::diagnostic::{Diagnostics, nearest};
-use crate::frontend::Dialect;
+use crate::frontend::{Dialect, report_too_large};
+use crate::ir::builder::MAX_PROGRAM_WEIGHT;
 use crate::show::quoted;
 use crate::source::{Source, Span};
 use rustc_hash::FxHashMap;
+
+/// More than this open at once, or functions in all, would use up the memory even before lowering
+/// could say that the program is too large.
+const MOST_CONSTRUCTS: usize = MAX_PROGRAM_WEIGHT / 3;
 
 /// A construct that has started and not yet ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +52,10 @@ pub fn parse<'s>(
         match token {
             Token::Symbol(symbol) => parser.symbol(symbol, span),
             Token::Unknown => parser.end_unit(span),
+        }
+        if parser.open.len().max(parser.parsed.functions.len()) > MOST_CONSTRUCTS {
+            report_too_large(span, parser.diagnostics);
+            return parser.parsed;
         }
     }
     parser.finish()
