@@ -1,0 +1,156 @@
+"""The programs to time. Each of `WORKLOADS` gives a source and its input."""
+
+import random
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+Workload = tuple[str, bytes]
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+
+
+def example(name: str) -> str:
+    return (EXAMPLES / name).read_text()
+
+
+def text(size: int) -> bytes:
+    alphabet = b"the quick brown fox jumps over a lazy dog,\nTWICE AS FAST. "
+    return random.Random(0).randbytes(size).translate((alphabet * 5)[:256])
+
+
+def random_bits(count: int) -> list[str]:
+    return random.Random(0).choices("01", k=count)
+
+
+def repeated(function: str, power: int) -> str:
+    """BitQueue that calls a function 4 ** power times, and prints the queue."""
+    names = [function] + [f"times{4**level}" for level in range(1, power + 1)]
+    pairs = zip(names, names[1:], strict=False)
+    return "".join(f":{outer}({f'>{inner} ' * 4})\n" for inner, outer in pairs) + f">{names[-1]} #"
+
+
+def rule110() -> Workload:
+    functions = re.findall(r"^:after.*", example("bitqueue/rule110.bq"), re.MULTILINE)
+    row = "".join(bit * 2 for bit in random_bits(12_000)) + "01\n"
+    step = ":generation(?(?() >after01 <) ?() >after00)\n"
+    return "\n".join(functions) + step + row + repeated("generation", 7), b""
+
+
+def post_tag() -> Workload:
+    """Emil Post's system: drop three bits, and append 1101 if the first was 1, else 00."""
+    return "".join(random_bits(30_000)) + ":step(?(?()?() 1101 <) ?()?() 00)" + repeated(
+        "step", 13
+    ), b""
+
+
+COUNTING = ':skip(?(1 ?(1 " <) 0 " <) 0) :up(?(1 ?(0 " <) 1 >skip <) 0)\n'
+
+
+def short_counter() -> Workload:
+    return COUNTING + "10" * 25 + "0" + repeated("up", 12), b""
+
+
+def registers() -> Workload:
+    """A register machine's code: 200 functions that each step some of four counters."""
+    rng = random.Random(0)
+    source = COUNTING + ("10" * 16 + "0") * 4
+    for target in range(4):
+        source += f":up{target}({'>skip ' * target}>up {'>skip ' * (3 - target)})\n"
+    for block in range(200):
+        source += f":block{block}({''.join(f'>up{rng.randrange(4)} ' for _ in range(4))})\n"
+    return source + f":all({''.join(f'>block{n} ' for n in range(200))})" + repeated("all", 6), b""
+
+
+def state_machine(states: int) -> str:
+    rng = random.Random(0)
+
+    def arm() -> str:
+        return f">write{rng.randrange(2)} >state{rng.randrange(states)}"
+
+    rules = [f":state{n}(?(>cell{n} <) 0) :cell{n}(?({arm()} <) {arm()})\n" for n in range(states)]
+    return ":write0(10) :write1(11)\n" + "".join(rules)
+
+
+def machine() -> Workload:
+    row = "".join("1" + bit for bit in random_bits(4000)) + "0"
+    return state_machine(500) + row + repeated("state0", 7), b""
+
+
+def deque_counter(mirrored: bool) -> Workload:
+    """The example, with more digits in front of it."""
+    source, digits = re.sub("#.*", "", example("bitdeque/counter.bitdeque")), 18
+    source = re.sub(r"\d+", lambda number: str(int(number[0]) + 4 * digits), source)
+    source = "INVERT PUSH INVERT PUSH " * digits + source
+    return (source.replace("EJECT", "POP").replace("PUSH", "INJECT") if mirrored else source), b""
+
+
+def sierpinski() -> Workload:
+    source, rows = re.sub("#.*", "", example("bitdeque/sierpinski.bitdeque")), 12_000
+    source = re.sub(r"\d+", lambda number: str(int(number[0]) + rows), source)
+    return source.replace("PUSH", "PUSH " * (rows + 1), 1), b""
+
+
+def longer(name: str, gap: int) -> Workload:
+    """A Pebbles example that starts with a wider gap."""
+    return example(f"pebbles/{name}.pebbles").replace("~]", "~]" * gap, 1), b""
+
+
+def bito(words: str) -> str:
+    """From octal numbers and the names of commands."""
+    names = ["print", "char", "right", "left", "loop", "end", "add", "read"]
+    parts = [
+        ("1", names.index(word)) if word in names else ("0", int(word))
+        for word in re.findall(r"[a-z]+|\d", words)
+    ]
+    return "".join(first for first, _ in parts) + "".join(f"{n:03b}" for _, n in parts)[::-1]
+
+
+def squares(count: int, each_time: str) -> Workload:
+    setup = f"read {count:o} right 2 right 1 right 0 right 12 left left left left"
+    body = f"right right right add {each_time} left add left left"
+    return bito(f"{setup} loop {body} end right right right print"), b""
+
+
+def bito_lines() -> Workload:
+    return bito("12 right 3000000 loop right read print left left char right end"), text(45_000_000)
+
+
+def sum_of_input() -> Workload:
+    rng, count = random.Random(0), 4_000_000
+    numbers = [count, *(rng.randrange(-(10**15), 10**15) for _ in range(count + 1))]
+    return example("2bcmc/sum.2bcmc"), " ".join(map(str, numbers)).encode()
+
+
+WORKLOADS: dict[str, Callable[[], Workload]] = {
+    "cat.bq": lambda: (example("bitqueue/cat.bq"), text(50_000_000)),
+    "rot13.bq": lambda: (example("bitqueue/rot13.bq"), text(20_000_000)),
+    "reverse.bq": lambda: (example("bitqueue/reverse.bq"), text(4_000_000)),
+    "rule110.bq": rule110,
+    "post-tag.bq": post_tag,
+    "short-counter.bq": short_counter,
+    "state-machine.bq": machine,
+    "registers.bq": registers,
+    "counter.bdq": lambda: deque_counter(mirrored=False),
+    "mirrored-counter.bdq": lambda: deque_counter(mirrored=True),
+    "sierpinski.bdq": sierpinski,
+    "triple.peb": lambda: longer("triple", 20_000),
+    "countdown.peb": lambda: longer("countdown", 15_000),
+    "last-square.bito": lambda: squares(60_000_000, ""),
+    "all-squares.bito": lambda: squares(8_000_000, "print right char left"),
+    "line-lengths.bito": bito_lines,
+    "seconds.2bcmc": lambda: (example("2bcmc/seconds.2bcmc"), b"365 0"),
+    "sum.2bcmc": sum_of_input,
+}
+
+
+def soup(pieces: list[str], size: int) -> str:
+    count = size * len(pieces) // len("".join(pieces))
+    return "".join(random.Random(0).choices(pieces, k=count))
+
+
+# Each starts with a read, so that none of it can be run at compile time.
+LARGE_SOURCES: dict[str, Callable[[int], str]] = {
+    "many-functions.bq": lambda size: state_machine(size // 90) + ",, >state0 #",
+    "branches-and-output.bq": lambda size: ",," + soup(["?(01)", "?1 10", "(0110) ", "?. "], size),
+    "small-loops.bito": lambda size: bito("read" + " right 3 loop 1 print end" * (size // 24)),
+}
