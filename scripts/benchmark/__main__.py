@@ -21,6 +21,8 @@ from workloads import LARGE_SOURCES, WORKLOADS
 ROOT = Path(__file__).resolve().parents[2]
 ESOC = ROOT / "target/release/esoc"
 RUNS = 5
+CC_SECONDS = 60
+TIMED_OUT = 124
 # Closed forms give ratios in the thousands, which would swamp the mean.
 MOST_COUNTED = 20
 
@@ -46,9 +48,16 @@ def build_with_esoc(folder: Path, name: str, text: str) -> float:
     return cpu_time([ESOC, folder / name, "-o", folder / "ours"])
 
 
-def build_with_cc(folder: Path, name: str, text: str) -> float:
+def build_with_cc(folder: Path, name: str, text: str) -> float | None:
+    """Nothing if it takes too long."""
     (folder / "theirs.c").write_text(to_c.translate(name, text))
-    return cpu_time(["cc", "-O2", "-w", folder / "theirs.c", "-lgmp", "-o", folder / "theirs"])
+    command = ["cc", "-O2", "-w", "theirs.c", "-lgmp", "-o", "theirs"]
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    status = subprocess.run(["timeout", str(CC_SECONDS), *command], cwd=folder).returncode
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    if status not in (0, TIMED_OUT):
+        sys.exit(f"{name}: cc failed")
+    return None if status else after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def race(folder: Path, names: list[str]) -> None:
@@ -58,7 +67,8 @@ def race(folder: Path, names: list[str]) -> None:
         text, stdin = WORKLOADS[name]()
         (folder / "stdin").write_bytes(stdin)
         build_with_esoc(folder, name, text)
-        build_with_cc(folder, name, text)
+        if build_with_cc(folder, name, text) is None:
+            sys.exit(f"{name}: cc took too long")
         runs = [
             [cpu_time([folder / program], folder / "stdin") for program in ("theirs", "ours")]
             for _ in range(RUNS)
@@ -77,9 +87,10 @@ def scale(folder: Path, names: list[str]) -> None:
     print("| --- | ---: | ---: | ---: | ---: |")
     for name in names:
         make = LARGE_SOURCES[name]
-        times = [build_with_cc(folder, name, make(200_000))]
-        times += [build_with_esoc(folder, name, make(size)) for size in (200_000, 10**6, 10**7)]
-        print(f"| `{name}` | " + " | ".join(f"{time:.2f}" for time in times) + " |", flush=True)
+        theirs = build_with_cc(folder, name, make(200_000))
+        ours = [build_with_esoc(folder, name, make(size)) for size in (200_000, 10**6, 10**7)]
+        cells = [f"{theirs:.2f}" if theirs else f"over {CC_SECONDS}", *(f"{t:.2f}" for t in ours)]
+        print(f"| `{name}` | {' | '.join(cells)} |", flush=True)
 
 
 def main() -> None:

@@ -38,9 +38,9 @@ def rule110() -> Workload:
 
 def post_tag() -> Workload:
     """Emil Post's system: drop three bits, and append 1101 if the first was 1, else 00."""
-    return "".join(random_bits(30_000)) + ":step(?(?()?() 1101 <) ?()?() 00)" + repeated(
-        "step", 13
-    ), b""
+    start = f":load({',' * 200}) {'>load ' * 200}"
+    step = ":step(?(?()?() 1101 <) ?()?() 00)"
+    return start + step + repeated("step", 13), random.Random(0).randbytes(40_000)
 
 
 COUNTING = ':skip(?(1 ?(1 " <) 0 " <) 0) :up(?(1 ?(0 " <) 1 >skip <) 0)\n'
@@ -90,9 +90,11 @@ def sierpinski() -> Workload:
     return source.replace("PUSH", "PUSH " * (rows + 1), 1), b""
 
 
-def longer(name: str, gap: int) -> Workload:
-    """A Pebbles example that starts with a wider gap."""
-    return example(f"pebbles/{name}.pebbles").replace("~]", "~]" * gap, 1), b""
+def tripling(gap: int, rounds: int) -> str:
+    """Pebbles that triples a gap into the other side and back, `rounds` times."""
+    there = "&([|([)[[[|([)[ ~[~[~[ ]]|(])]]]|(]) ~[) ]~ [|([)[[[|([)"
+    back = there.translate(str.maketrans("[]", "]["))
+    return "[[~]]]]" + "~]" * gap + "[" + (there + back) * rounds
 
 
 def bito(words: str) -> str:
@@ -133,8 +135,8 @@ WORKLOADS: dict[str, Callable[[], Workload]] = {
     "counter.bdq": lambda: deque_counter(mirrored=False),
     "mirrored-counter.bdq": lambda: deque_counter(mirrored=True),
     "sierpinski.bdq": sierpinski,
-    "triple.peb": lambda: longer("triple", 20_000),
-    "countdown.peb": lambda: longer("countdown", 15_000),
+    "triple.peb": lambda: (tripling(7, 4) + "<[|(<[)", b""),
+    "countdown.peb": lambda: (tripling(20, 3) + "&(<[|(<[)< ]|(]) ~[)", b""),
     "last-square.bito": lambda: squares(60_000_000, ""),
     "all-squares.bito": lambda: squares(8_000_000, "print right char left"),
     "line-lengths.bito": bito_lines,

@@ -166,7 +166,9 @@ fn choose_fast(
         )
     });
     let (mut fast, mut spent) = (SecondaryMap::new(), 0);
-    for &block in candidates.into_iter().flatten() {
+    // A huge switch would give the block that leaves its unit too many predecessors.
+    let fits = |&&block: &&Block| program.blocks[block].weight() <= sizes.usual_unit;
+    for &block in candidates.into_iter().flatten().filter(fits) {
         spent += program.blocks[block].weight();
         fast[block] = spent <= sizes.fast_code;
     }
