@@ -2,6 +2,8 @@
 
 mod archives;
 mod building;
+#[cfg(target_os = "linux")]
+mod docs;
 mod inspecting;
 mod large_sources;
 #[cfg(target_os = "linux")]

@@ -1,0 +1,53 @@
+//! The commands in the manual work, and print what it says.
+
+use crate::common::cases::root;
+use crate::common::process::run;
+use crate::workspace::Workspace;
+use std::path::Path;
+
+/// The bodies of a page's code blocks of one kind.
+fn blocks<'a>(page: &'a str, kind: &str) -> Vec<&'a str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    fenced.filter_map(|block| block.strip_prefix(kind)?.strip_prefix('\n')).collect()
+}
+
+/// Returns stdout and stderr together.
+fn shell(script: &str) -> String {
+    let workspace = Workspace::new();
+    std::os::unix::fs::symlink(root().join("examples"), workspace.path("examples")).unwrap();
+    let folder = Path::new(env!("CARGO_BIN_EXE_esoc")).parent().unwrap();
+    let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    let outcome = run(
+        workspace.tool("sh").env("PATH", path).args(["-ec", &format!("exec 2>&1\n{script}")]),
+        "",
+    );
+    assert_eq!(outcome.status, 0, "{script}\n{outcome:?}");
+    String::from_utf8(outcome.stdout).unwrap()
+}
+
+#[test]
+fn every_example_of_using_esoc_holds() {
+    let pages = ["docs", "docs/languages"]
+        .into_iter()
+        .flat_map(|folder| root().join(folder).read_dir().unwrap());
+    let pages = pages.map(|entry| entry.unwrap().path()).chain([root().join("README.md")]);
+    let mut tried = 0;
+    for page in pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")) {
+        let text = std::fs::read_to_string(page).unwrap();
+        // The other scripts build esoc itself, which CI does in steps of its own.
+        for script in blocks(&text, "sh").into_iter().filter(|script| script.contains("esoc ")) {
+            shell(script);
+            tried += 1;
+        }
+        for session in blocks(&text, "console") {
+            let (commands, output): (Vec<&str>, Vec<&str>) =
+                session.split_inclusive('\n').partition(|line| line.starts_with("$ "));
+            assert_eq!(
+                shell(&commands.iter().map(|line| &line[2..]).collect::<String>()),
+                output.concat()
+            );
+            tried += 1;
+        }
+    }
+    assert!(tried >= 12, "only {tried} blocks were found");
+}
