@@ -28,30 +28,45 @@ pub fn link(object: &[u8], runtime: &[u8], options: Options) -> Result<Vec<u8>, 
         |name: &str, bytes: &[u8]| fs::write(folder.path().join(name), bytes).map_err(no_room);
     let run = |arguments: &str| run(&linker, folder.path(), arguments);
     write("program.o", object)?;
-    write("runtime.a", runtime)?;
 
     if is_windows {
+        write("runtime.a", &without_export_directives(runtime))?;
         write("kernel32.def", KERNEL32.as_bytes())?;
         run("-flavor link /machine:x64 /def:kernel32.def /out:kernel32.lib")?;
         let symbols = if options.keep_symbols { "/debug:symtab" } else { "/debug:none" };
         run(&format!(
-            "-flavor link -lldmingw /subsystem:console /entry:mainCRTStartup /nodefaultlib /opt:ref /timestamp:0 {symbols} /out:program.exe program.o runtime.a kernel32.lib"
+            "-flavor link -lldmingw /subsystem:console /entry:mainCRTStartup /nodefaultlib \
+             /opt:ref /timestamp:0 {symbols} /out:program.exe program.o runtime.a kernel32.lib"
         ))?;
     } else {
+        write("runtime.a", runtime)?;
         write("libSystem.tbd", LIBSYSTEM.as_bytes())?;
         let machine = if options.target.architecture == Architecture::Aarch64 {
             "arm64 -adhoc_codesign"
         } else {
             "x86_64"
         };
-        let symbols = if options.keep_symbols { "-S" } else { "-S -x -no_exported_symbols" };
+        let symbols = if options.keep_symbols { "-S" } else { "-S -x" };
         run(&format!(
-            "-flavor darwin -arch {machine} -platform_version macos {MACOS_VERSION} {MACOS_VERSION} -dead_strip {symbols} -o program program.o runtime.a libSystem.tbd"
+            "-flavor darwin -arch {machine} -platform_version macos {MACOS_VERSION} {MACOS_VERSION} \
+             -dead_strip {symbols} -o program program.o runtime.a libSystem.tbd"
         ))?;
     }
     let output = folder.path().join(format!("program{}", options.target.executable_suffix()));
     fs::read(output)
         .map_err(|_| Error::Failed(format!("{} wrote nothing; is it LLD?", shown(&linker))))
+}
+
+/// rustc tells the linker which symbols a DLL should not export. That means nothing for an
+/// executable, and LLD 14 refuses it.
+fn without_export_directives(archive: &[u8]) -> Vec<u8> {
+    const DIRECTIVE: &[u8] = b" -exclude-symbols:";
+    let mut bytes = archive.to_vec();
+    for start in (0..archive.len()).filter(|&at| archive[at..].starts_with(DIRECTIVE)) {
+        let directive = bytes[start + 1..].iter_mut().take_while(|byte| byte.is_ascii_graphic());
+        directive.for_each(|byte| *byte = b' ');
+    }
+    bytes
 }
 
 fn shown(path: &Path) -> String {
@@ -68,9 +83,9 @@ fn run(linker: &Path, folder: &Path, arguments: &str) -> Result<(), Error> {
     match output {
         Ok(output) if output.status.success() => Ok(()),
         Ok(output) => {
-            let complaint = printable(
-                String::from_utf8_lossy(&output.stderr).lines().next().unwrap_or("is it LLD?"),
-            );
+            let said = String::from_utf8_lossy(&output.stderr);
+            let complaint = said.lines().find(|line| !line.contains("warning:"));
+            let complaint = printable(complaint.unwrap_or("is it LLD?"));
             Err(Error::Failed(format!("{} failed ({}): {complaint}", shown(linker), output.status)))
         }
         Err(error) => Err(Error::Failed(format!("cannot run {}: {error}", shown(linker)))),

@@ -11,7 +11,8 @@ pub enum Error {
     #[error("esoc has no runtime for {0}, so it can only write an object: use `--emit obj`")]
     NoRuntime(&'static str),
     #[error(
-        "{0} needs the LLD linker: install Rust (its toolchain has `rust-lld`) or your system's `lld` package, or give `--linker PATH`"
+        "{0} needs the LLD linker: install Rust (its toolchain has `rust-lld`) \
+         or your system's `lld` package, or give `--linker PATH`"
     )]
     NoLinker(&'static str),
     #[error("cannot link: {0}")]

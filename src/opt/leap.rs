@@ -17,7 +17,10 @@ const MOST_COMPARISONS: usize = 48;
 const BUDGET: usize = 100_000;
 
 pub fn run(program: &mut Program) {
-    let is_loop = |&block: &Block| matches!(program.blocks[block].exit, Exit::Branch(_, targets) if (targets[0] == block) != (targets[1] == block));
+    let is_loop = |&block: &Block| match program.blocks[block].exit {
+        Exit::Branch(_, [zero, one]) => (zero == block) != (one == block),
+        _ => false,
+    };
     let mut loops: Vec<Block> = program.blocks.keys().filter(is_loop).collect();
     if loops.is_empty() {
         return;

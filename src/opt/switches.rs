@@ -46,5 +46,6 @@ fn test(count: u8) -> Op {
 }
 
 fn ends_in_test(data: &BlockData) -> bool {
-    matches!(data.exit, Exit::Branch(bit, _) if bit.index() + 1 == data.insts.len() && data.op(bit) == test(1))
+    let Exit::Branch(bit, _) = data.exit else { return false };
+    bit.index() + 1 == data.insts.len() && data.op(bit) == test(1)
 }

@@ -167,6 +167,19 @@ fn windows_executables_are_console_programs_that_import_only_kernel32() {
 }
 
 #[test]
+fn the_systems_own_lld_will_do() {
+    if has_tool("lld", "linking with an LLD that is not Rust's") {
+        for target in ["x86_64-windows", "aarch64-macos", "x86_64-macos"] {
+            let bytes = executable(EVAL, &format!("--target {target} --linker lld"));
+            assert_eq!(
+                object::File::parse(&*bytes).unwrap().kind(),
+                object::ObjectKind::Executable
+            );
+        }
+    }
+}
+
+#[test]
 fn builds_are_reproducible_from_any_folder() {
     let programs = [
         ("p.bq", example("bitqueue/rule110.bq") + &",?#".repeat(1500)),

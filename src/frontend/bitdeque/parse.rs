@@ -71,22 +71,34 @@ fn parse_words(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Operation
             word.split_at(run_length(word, |letter| letter.is_ascii_alphabetic()));
         match WORDS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
             Some((_, Operation::Goto(_))) if digits.is_empty() || number(digits).is_some() => {
-                let is_operand = |next: &Span| digits.is_empty() && !source.slice(*next).starts_with(char::is_alphabetic);
+                let is_operand = |next: &Span| {
+                    digits.is_empty() && !source.slice(*next).starts_with(char::is_alphabetic)
+                };
                 if let Some(operand) = words.next_if(is_operand) {
                     (digits, span.end) = (source.slice(operand), operand.end);
                 }
                 match number(digits) {
-                    Some(0) => diagnostics.error(span, "there is no operation 0", "operations count from 1; with `--dialect reference` they count from 0"),
+                    Some(0) => {
+                        let hint = "operations count from 1; \
+                                    with `--dialect reference` they count from 0";
+                        diagnostics.error(span, "there is no operation 0", hint);
+                    }
                     Some(target) => operations.push((Operation::Goto(target - 1), span)),
                     None if report_odd_character(source, span, diagnostics) => {}
-                    None => diagnostics.error(span, "`GOTO` needs a decimal number after it", "`GOTO 1` leads to the first operation"),
+                    None => {
+                        let hint = "`GOTO 1` leads to the first operation";
+                        diagnostics.error(span, "`GOTO` needs a decimal number after it", hint);
+                    }
                 }
             }
             Some(&(_, operation)) if digits.is_empty() => operations.push((operation, span)),
             _ if report_odd_character(source, span, diagnostics) => {}
             _ => diagnostics.error_with(span, || {
                 let similar = nearest(word, WORDS.map(|(known, _)| known)).unwrap_or_default();
-                let hint = format!("did you mean `{similar}`? A comment starts with `#`, `;` or `//`; `--dialect reference` skips all other text");
+                let hint = format!(
+                    "did you mean `{similar}`? A comment starts with `#`, `;` or `//`; \
+                     `--dialect reference` skips all other text"
+                );
                 (format!("{} is not an operation", quoted(word)), hint)
             }),
         }

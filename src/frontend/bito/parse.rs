@@ -14,7 +14,8 @@ pub fn bits(source: &Source) -> impl DoubleEndedIterator<Item = (usize, u8)> {
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
     let is_binary = |character: char| character.is_ascii_control() && !character.is_whitespace();
     if let Some(at) = source.text().find(is_binary) {
-        let hint = "if the program is packed, use `--packed` or name it `.bito.bin`; if it is UTF-16, save it with a byte-order mark";
+        let hint = "if the program is packed, use `--packed` or name it `.bito.bin`; \
+                    if it is UTF-16, save it with a byte-order mark";
         diagnostics.error(Span::new(at, at + 1), "the source has a control byte", hint);
         return Vec::new();
     }

@@ -15,7 +15,8 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Sp
         let mut span = Span::new(at, at + 1);
         let command = match byte {
             b'[' if text[..at].ends_with(b"\x1b") => {
-                let hint = "it moves the head all the same; remove the terminal's colour codes from the source";
+                let hint = "it moves the head all the same; \
+                            remove the terminal's colour codes from the source";
                 diagnostics.warning(span, "this `[` seems to be part of an escape sequence", hint);
                 Command::Move(Side::Left)
             }

@@ -52,7 +52,9 @@ impl Parsed {
                 Event::Loop { .. } => loops += 1,
                 Event::EndLoop => loops -= 1,
                 Event::Fail(message) if loops == 0 => {
-                    return diagnostics.warning(span, message, "the program stops here with an error; `esoc explain` shows how it gets there");
+                    let hint = "the program stops here with an error; \
+                                `esoc explain` shows how it gets there";
+                    return diagnostics.warning(span, message, hint);
                 }
                 _ => {}
             }

@@ -197,10 +197,13 @@ impl<'p> Machine<'p> {
                 }
             }
             Op::WriteDeque { spaced } => {
-                let digits: Vec<&str> =
-                    self.deque.iter().map(|&bit| if bit { "1" } else { "0" }).collect();
+                let mut digits: Vec<u8> = Vec::new();
+                for &bit in &self.deque {
+                    digits.extend((spaced && !digits.is_empty()).then_some(b' '));
+                    digits.push(b'0' + u8::from(bit));
+                }
                 self.work += digits.len() as u64;
-                host.write(digits.join(if spaced { " " } else { "" }).as_bytes())?;
+                host.write(&digits)?;
             }
             Op::Filter(filter) => return self.filter(&program.filters[filter], host),
             Op::Note(message) => host.note(&String::from_utf8_lossy(&program.texts[message]))?,
