@@ -94,10 +94,15 @@ impl Snapshot {
         builder.exit(Exit::Jump(rest));
     }
 
-    /// A copy of the block in which the instructions that have run are just their values.
+    /// A copy of the block in which the instructions that have run are just their values, or the
+    /// target that it has chosen if they all have.
     fn rest_of_block(&self, program: &mut Program) -> Block {
         if self.values.is_empty() && self.progress.is_none() {
             return self.block;
+        }
+        let data = &program.blocks[self.block];
+        if let Some(index) = data.exit.operand().filter(|_| self.values.len() == data.insts.len()) {
+            return data.exit.targets()[self.values[index.index()] as usize];
         }
         let (mut done, mut progress) = (self.values.iter(), self.progress);
         let rest = program.blocks[self.block].rewritten(|code, mut op| {

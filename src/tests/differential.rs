@@ -4,7 +4,7 @@
 use super::generate::{self, pick};
 use super::harness::{LEVELS, Outcome, Subject, for_seeds};
 use crate::frontend::Language;
-use crate::ir::Program;
+use crate::ir::{Program, verify::verify};
 use crate::opt::{self, Level};
 use fastrand::Rng;
 use std::collections::BTreeMap;
@@ -65,12 +65,24 @@ fn evaluation_can_stop_anywhere() {
         let mut program = subject.compile(pick(rng, &[Level::None, Level::Static]));
         let most = pick(rng, &[20, 300, 5000]);
         opt::evaluate_within(&mut program, rng.u64(..most));
-        assert_eq!(crate::ir::verify::verify(&program), Ok(()), "{subject}");
+        assert_eq!(verify(&program), Ok(()), "{subject}");
         assert_eq!(subject.interpret(&program, 100 * WORK).as_ref(), Some(&expected), "{subject}");
         if rng.u8(..4) == 0 {
             assert_eq!(subject.run_natively(&program, false), expected, "{subject}");
         }
     });
+}
+
+/// Just after the transducer, the switch on its exit has a return that this frame cannot take.
+#[test]
+fn evaluation_can_stop_at_every_step_of_a_transducer_with_calls() {
+    let subject = Subject::new(Language::BitQueue, ":f(?(1 \" <) 0) 10 >f >f #", "");
+    for work in 0..60 {
+        let mut program = subject.compile(Level::Static);
+        opt::evaluate_within(&mut program, work);
+        assert_eq!(verify(&program), Ok(()), "after {work}");
+        assert_eq!(subject.interpret(&program, WORK).unwrap().stdout, b"10\n");
+    }
 }
 
 #[test]
