@@ -104,7 +104,9 @@ fn windows_runs() {
         return;
     }
     let tool = |workspace: &Workspace, name: &str| {
-        let mut command = workspace.tool(name);
+        // With random addresses, Wine now and then fails to start: a page that it needs is taken.
+        let mut command = workspace.tool("setarch");
+        command.args(["--addr-no-randomize", name]);
         command
             .env("WINEPREFIX", concat!(env!("CARGO_TARGET_TMPDIR"), "/wine"))
             .env("WINEDEBUG", "-all");
