@@ -27,7 +27,11 @@ fn main() {
             true => build_runtime(&manifest, triple, &out),
             false => checked_in.clone(),
         };
-        table += &format!("({triple:?}, include_bytes!({archive:?})),\n");
+        // A copy beside the table is still found after the checkout has moved.
+        let copy = format!("{triple}.a");
+        let bytes = fs::read(archive).expect("the archive is readable");
+        fs::write(out.join(&copy), bytes).expect("OUT_DIR is writable");
+        table += &format!("({triple:?}, include_bytes!({copy:?})),\n");
     }
     fs::write(out.join("archives.rs"), format!("&[{table}]")).expect("OUT_DIR is writable");
 }
