@@ -1,6 +1,7 @@
 //! Showing users' text and numbers in messages.
 
 use dashu_int::{IBig, ops::BitTest};
+use std::path::Path;
 
 /// User's text made safe to show on one line: nothing in it can move the cursor or hide.
 pub fn printable(text: &str) -> String {
@@ -18,6 +19,11 @@ pub fn printable(text: &str) -> String {
         }
     }
     shown
+}
+
+/// [`printable`], for a path.
+pub fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy())
 }
 
 /// [`printable`], cut short and in backticks.

@@ -95,18 +95,18 @@ impl<'a> Backend<'a> {
     }
 
     pub fn clif(&self) -> Result<String, Error> {
-        let texts = self.each_unit(|unit| {
-            Ok(self.heading(unit) + &lower::lower(self, unit).display().to_string())
-        })?;
-        Ok(runtime::legend() + &texts.join("\n"))
+        self.dump(|unit| Ok(lower::lower(self, unit).display().to_string()))
     }
 
     pub fn assembly(&self) -> Result<String, Error> {
-        let texts = self.each_unit(|unit| {
-            let listing =
-                self.compile(unit, true)?.take_compiled_code().and_then(|code| code.vcode);
-            Ok(self.heading(unit) + &listing.unwrap_or_default())
-        })?;
+        self.dump(|unit| {
+            let code = self.compile(unit, true)?.take_compiled_code();
+            Ok(code.and_then(|code| code.vcode).unwrap_or_default())
+        })
+    }
+
+    fn dump(&self, text: impl Fn(usize) -> Result<String, Error> + Sync) -> Result<String, Error> {
+        let texts = self.each_unit(|unit| Ok(self.heading(unit) + &text(unit)?))?;
         Ok(runtime::legend() + &texts.join("\n"))
     }
 

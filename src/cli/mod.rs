@@ -11,10 +11,9 @@ mod quantities;
 pub(crate) mod report;
 mod trace;
 
-use crate::show::printable;
+use crate::show::shown;
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
-use std::path::Path;
 use std::process::ExitCode;
 
 /// Why a command did not succeed.
@@ -34,10 +33,6 @@ fn failed(cause: impl ToString) -> Error {
 
 fn usage(message: impl Into<String>) -> Error {
     Error::Usage(message.into())
-}
-
-fn shown(path: &Path) -> String {
-    printable(&path.to_string_lossy())
 }
 
 /// Runs the `esoc` command with this process's arguments, and returns its exit status.

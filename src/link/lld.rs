@@ -1,7 +1,7 @@
 //! Windows and macOS executables, linked by LLD. Text stubs stand in for the system's library.
 
 use super::{Error, Options};
-use crate::show::printable;
+use crate::show::{printable, shown};
 use crate::target::{Architecture, MACOS_VERSION, System};
 use std::env::{self, consts::EXE_SUFFIX};
 use std::fs;
@@ -67,10 +67,6 @@ fn without_export_directives(archive: &[u8]) -> Vec<u8> {
         directive.for_each(|byte| *byte = b' ');
     }
     bytes
-}
-
-fn shown(path: &Path) -> String {
-    printable(&path.to_string_lossy())
 }
 
 /// `arguments` are esoc's own words, and name only files in `folder`.
