@@ -72,15 +72,17 @@ impl Source {
     }
 
     /// Reads UTF-8, or whatever a byte-order mark says. What is not valid becomes U+FFFD, which
-    /// is harmless in a comment and an error elsewhere.
+    /// is harmless in a comment and an error elsewhere. A script's first line is left empty.
     pub fn decode(bytes: &[u8]) -> Self {
-        Self::new(match bytes {
+        let mut text = match bytes {
             [0xFF, 0xFE, 0, 0, rest @ ..] => decode_utf32(rest, u32::from_le_bytes),
             [0, 0, 0xFE, 0xFF, rest @ ..] => decode_utf32(rest, u32::from_be_bytes),
             [0xFF, 0xFE, rest @ ..] => decode_utf16(rest, u16::from_le_bytes),
             [0xFE, 0xFF, rest @ ..] => decode_utf16(rest, u16::from_be_bytes),
             [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8_lossy(rest).into_owned(),
-        })
+        };
+        empty_shebang_line(&mut text);
+        Self::new(text)
     }
 
     pub fn text(&self) -> &str {
@@ -96,6 +98,15 @@ impl Source {
         let (offset, checkpoint) = (span.start as usize, span.start as usize / CHECKPOINT_BYTES);
         self.checkpoints[checkpoint]
             .after(&self.text.as_bytes()[checkpoint * CHECKPOINT_BYTES..offset])
+    }
+}
+
+/// The line's end stays, so that later lines keep their numbers. The `/` matters: `#!&(` is the
+/// start of a Pebbles loop.
+fn empty_shebang_line(text: &mut String) {
+    if text.starts_with("#!/") || text.starts_with("#! /") {
+        let line_end = text.find(['\n', '\r']).unwrap_or(text.len());
+        text.drain(..line_end);
     }
 }
 
@@ -141,6 +152,19 @@ mod tests {
     fn broken_encodings_leave_a_mark() {
         assert_eq!(Source::decode(b"a\xE9b").text(), "a\u{FFFD}b");
         assert_eq!(Source::decode(b"\xFF\xFEa\0\0\xD8b").text(), "a\u{FFFD}\u{FFFD}");
+    }
+
+    #[test]
+    fn only_a_first_line_with_a_path_is_a_shebang() {
+        for (text, decoded) in [
+            ("#!/bin/esoc -O1\r\n1", "\n1"),
+            ("\u{FEFF}#! /bin/esoc\r1", "\n1"),
+            ("#!/bin/esoc", ""),
+            ("#!&(<)", "#!&(<)"),
+            ("\n#!/bin/esoc", "\n#!/bin/esoc"),
+        ] {
+            assert_eq!(Source::decode(text.as_bytes()).text(), decoded);
+        }
     }
 
     #[test]

@@ -41,7 +41,7 @@ impl Subject {
         Self {
             language,
             options: Options::default(),
-            source: Source::new(text.into()),
+            source: Source::decode(text.as_bytes()),
             name: "program".into(),
             stdin: stdin.into(),
         }

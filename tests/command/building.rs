@@ -47,6 +47,24 @@ fn the_source_can_be_an_argument_or_stdin() {
     workspace.assert_refused("check --lang bitqueue -e x", 1, "<argument>:1:1: error");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_script_runs_by_its_first_line() {
+    use std::os::unix::fs::PermissionsExt;
+    let first_line = format!("#!{} run\n", env!("CARGO_BIN_EXE_esoc"));
+    for (name, source, output) in [
+        ("p.bq", PRINTS_A, "A"),
+        ("p.bdq", "INVERT PUSH", "1\n"),
+        ("p.peb", "<", "1\n"),
+        ("p.bito", "01 000 110", "3"),
+        ("p.2bcmc", "=--=", "4\n"),
+    ] {
+        let workspace = Workspace::with(name, format!("{first_line}{source}"));
+        std::fs::set_permissions(workspace.path(name), PermissionsExt::from_mode(0o755)).unwrap();
+        assert_eq!(quiet_output(run(&mut workspace.tool(workspace.path(name)), "")), output);
+    }
+}
+
 #[test]
 fn options_reach_the_front_end() {
     let workspace = Workspace::with("p.txt", "]]<>>>>><");
