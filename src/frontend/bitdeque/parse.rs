@@ -48,8 +48,7 @@ fn find_operations(text: &str) -> Vec<(Operation, Span)> {
             WORDS.iter().find(|(word, _)| text.as_bytes()[start..].starts_with(word.as_bytes()))?;
         let mut end = start + word.len();
         let Operation::Goto(_) = operation else { return Some((operation, Span::new(start, end))) };
-        let digits =
-            end + run_length(&text[end..], |space| is_space(space) && !space.is_ascii_control());
+        let digits = end + run_length(&text[end..], is_space);
         end = digits + run_length(&text[digits..], |digit| digit.is_ascii_digit());
         Some((Operation::Goto(number(&text[digits..end])?), Span::new(start, end)))
     };
