@@ -9,17 +9,12 @@ use crate::diagnostic::Diagnostics;
 use crate::source::{Source, Span};
 
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
+    warn_of_control_characters(source, diagnostics);
     let text = source.text().as_bytes();
     let (mut commands, mut open) = (Vec::new(), Vec::new());
     for (at, &byte) in text.iter().enumerate() {
         let mut span = Span::new(at, at + 1);
         let command = match byte {
-            b'[' if text[..at].ends_with(b"\x1b") => {
-                let hint = "it moves the head all the same; \
-                            remove the terminal's colour codes from the source";
-                diagnostics.warning(span, "this `[` seems to be part of an escape sequence", hint);
-                Command::Move(Side::Left)
-            }
             b'[' => Command::Move(Side::Left),
             b']' => Command::Move(Side::Right),
             b'<' => Command::Write(Side::Left),
@@ -54,6 +49,22 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Sp
         diagnostics.error(span, "this loop is never closed", "add a `)` where it ends");
     }
     commands
+}
+
+/// They are comment, but they show that the text is not what its author saw: the colour code
+/// `ESC [ 1 m` is invisible in a terminal, and its `[` is a command.
+fn warn_of_control_characters(source: &Source, diagnostics: &mut Diagnostics) {
+    for (at, character) in source.text().char_indices() {
+        if !character.is_control() || character.is_whitespace() {
+            continue;
+        }
+        let hint = match character {
+            '\0' => "if the file is UTF-16, save it with a byte-order mark, or as UTF-8",
+            _ => "if it starts a terminal's colour code, remove the code: its `[` moves the head",
+        };
+        let span = Span::of_char(at, character);
+        diagnostics.warning(span, "the source has a control character", hint);
+    }
 }
 
 /// The predicate that `text` ends with, and its length.
