@@ -51,11 +51,31 @@ fn isa(
     // Only this spelling gives the object the platform version that the linker wants.
     let triple = target.triple.replace("darwin", &format!("macosx{MACOS_VERSION}"));
     let mut builder = isa::lookup(triple.parse().map_err(Error::new)?).map_err(Error::new)?;
-    if target.architecture == Architecture::Riscv64 {
-        builder.enable("has_c").map_err(Error::new)?;
-    }
     if options.native_cpu {
         cranelift_native::infer_native_flags(&mut builder).map_err(Error::new)?;
     }
+    if target.architecture == Architecture::Riscv64 {
+        avoid_compressed_instructions(&mut builder)?;
+    }
     builder.finish(settings::Flags::new(flags)).map_err(Error::new)
+}
+
+/// A branch that cannot reach its target goes by way of a *veneer*, a longer jump that Cranelift
+/// puts in an *island* between any two instructions. On RISC-V a veneer overwrites `t6`, which an
+/// epilogue also uses if the frame is over 2 KB:
+///
+/// ```text
+///     li   t6, 4000
+///     j    1f           ; over the island; compressed, it reaches only 2 KB,
+///     ...  island       ; so a larger island makes this jump need a veneer too
+/// 1:  add  sp, sp, t6   ; t6 is lost
+/// ```
+///
+/// An ordinary jump reaches 1 MB, and the [layout](super::layout) keeps every island far smaller.
+/// AArch64 has the same hazard in `x16`, but its jumps reach 128 MB; x86-64 has no veneers.
+fn avoid_compressed_instructions(builder: &mut isa::Builder) -> Result<(), Error> {
+    for extension in ["has_zca", "has_zcb", "has_zcd"] {
+        builder.set(extension, "false").map_err(Error::new)?;
+    }
+    Ok(())
 }
