@@ -38,6 +38,8 @@ pub struct Unit {
 pub struct Layout {
     /// The first has no blocks: it is the start-up code.
     pub units: Vec<Unit>,
+    /// Whether the whole program is light enough for one unit.
+    pub is_small: bool,
     unit_of: SecondaryMap<Block, u32>,
     sites: SecondaryMap<Block, u32>,
     return_sites: SecondaryMap<Block, u32>,
@@ -59,6 +61,7 @@ impl Layout {
 
         let mut layout = Self {
             units: vec![Unit::default()],
+            is_small,
             unit_of: SecondaryMap::new(),
             sites: SecondaryMap::new(),
             return_sites: SecondaryMap::new(),

@@ -91,7 +91,7 @@ impl<'a> Backend<'a> {
         let units = self.each_unit(|unit| {
             self.compile(unit, false).map(|context| object::Code::of(unit, &context))
         })?;
-        object::write(self, &units)
+        object::write(self, units)
     }
 
     pub fn clif(&self) -> Result<String, Error> {

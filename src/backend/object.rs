@@ -42,7 +42,7 @@ impl Code {
     }
 }
 
-pub fn write(backend: &Backend, units: &[Code]) -> Result<Vec<u8>, Error> {
+pub fn write(backend: &Backend, mut units: Vec<Code>) -> Result<Vec<u8>, Error> {
     let builder = ObjectBuilder::new(
         backend.isas.thorough.clone(),
         "program",
@@ -59,14 +59,16 @@ pub fn write(backend: &Backend, units: &[Code]) -> Result<Vec<u8>, Error> {
 
     let mut table = words(vec![0; 8 * units.len()]);
     let mut ids = Vec::new();
-    for (number, code) in units.iter().enumerate() {
+    for (number, code) in units.iter_mut().enumerate() {
         let name =
             format!("{}.{number}", name(backend, code.names.first().and_then(|&(_, name)| name)));
         let id = module
             .declare_function(&name, Linkage::Local, &lower::unit_signature(convention))
             .map_err(Error::new)?;
+        // The module keeps a copy, and a huge program cannot afford two.
+        let bytes = std::mem::take(&mut code.bytes);
         module
-            .define_function_bytes(id, code.alignment, &code.bytes, &code.relocations)
+            .define_function_bytes(id, code.alignment, &bytes, &code.relocations)
             .map_err(Error::new)?;
         let reference = module.declare_func_in_data(id, &mut table);
         table.write_function_addr(8 * number as u32, reference);
@@ -84,7 +86,7 @@ pub fn write(backend: &Backend, units: &[Code]) -> Result<Vec<u8>, Error> {
     // A Mach-O linker takes each symbol for a piece of code that it may move or drop.
     if backend.options.target.system != System::MacOs {
         ids.into_iter()
-            .zip(units)
+            .zip(&units)
             .for_each(|(id, code)| name_the_parts(backend, &mut product, id, code));
     }
     product.emit().map_err(Error::new)
@@ -104,7 +106,8 @@ fn name<'a>(backend: &Backend<'a>, index: Option<usize>) -> &'a str {
 /// Gives each stretch of a unit the name of the function that it came from, inlined or not.
 fn name_the_parts(backend: &Backend, product: &mut ObjectProduct, unit: FuncId, code: &Code) {
     let whole = product.function_symbol(unit);
-    let ends = code.names.iter().skip(1).map(|&(start, _)| start).chain([code.bytes.len() as u32]);
+    let size = product.object.symbol(whole).size as u32;
+    let ends = code.names.iter().skip(1).map(|&(start, _)| start).chain([size]);
     for (index, (&(start, part), end)) in code.names.iter().zip(ends).enumerate() {
         let symbol = product.object.symbol_mut(whole);
         let name = name(backend, part).into();

@@ -4,7 +4,7 @@ use crate::common::cases;
 use crate::common::process::{Outcome, run};
 use crate::workspace::{Workspace, doubled, example, has_tool, quiet_output};
 use object::read::elf::{ElfFile64, ProgramHeader};
-use object::{Endianness, Object, ObjectSymbol, elf, pe, read::pe::PeFile64};
+use object::{Endianness, Object, ObjectSection, ObjectSymbol, elf, pe, read::pe::PeFile64};
 use std::process::Command;
 
 const LINUX: [(&str, object::Architecture); 3] = [
@@ -118,6 +118,24 @@ fn windows_runs() {
     run(tool(&workspace, "wineserver").arg("--persistent=10"), "");
     assert_eq!(run(tool(&workspace, "wine").arg("wineboot"), "").status, 0);
     check_behaviour("x86_64-pc-windows-msvc", |workspace| tool(workspace, "wine"));
+}
+
+/// A direct call on AArch64 reaches 128 MB, which takes too long to compile here. So this checks
+/// that no direct call is left in a large program; `scripts/stress` links the largest ones.
+#[test]
+fn a_large_program_for_aarch64_has_no_direct_calls() {
+    let direct_calls = |source: String| {
+        let workspace = Workspace::with("p.bq", source);
+        workspace.succeed("p.bq --target aarch64-linux --emit obj -o p.o");
+        let bytes = workspace.read("p.o");
+        let file = object::File::parse(&*bytes).unwrap();
+        let direct = object::RelocationFlags::Elf { r_type: elf::R_AARCH64_CALL26 };
+        let text = file.section_by_name(".text").unwrap();
+        text.relocations().filter(|(_, relocation)| relocation.flags() == direct).count()
+    };
+    let hot_loop = "'(, ?(#) \")";
+    assert!(direct_calls(hot_loop.into()) > 0);
+    assert_eq!(direct_calls(",.".repeat(3000) + hot_loop), 0);
 }
 
 #[test]

@@ -12,6 +12,7 @@ use super::layout::Unit;
 use super::runtime::{Runtime, words_signature};
 use crate::ir::{self, Binary, Op};
 use crate::source::Span;
+use crate::target::Architecture;
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, Function, InstBuilder, SourceLoc, Value, types::I64};
@@ -65,6 +66,9 @@ pub fn lower(backend: &Backend, number: usize) -> Function {
 #[derive(Clone, Copy)]
 enum Callee {
     Direct(clif::FuncRef),
+    /// Takes the function's address at each call. A direct call reaches only 128 MB on AArch64,
+    /// and in a large program the runtime may be farther away than that.
+    Far(clif::SigRef, clif::FuncRef),
     /// Compact code is mostly calls, and a relocation for each would be most of the compiler's
     /// memory. So it takes each function's address once.
     Indirect(clif::SigRef, Value),
@@ -113,6 +117,10 @@ impl<'f> Lowering<'_, 'f> {
         self.store_registers(shared);
         let call = match callee {
             Callee::Direct(callee) => self.ins().call(callee, arguments),
+            Callee::Far(signature, callee) => {
+                let address = self.ins().func_addr(I64, callee);
+                self.ins().call_indirect(signature, address, arguments)
+            }
             Callee::Indirect(signature, address) => {
                 self.ins().call_indirect(signature, address, arguments)
             }
@@ -122,6 +130,8 @@ impl<'f> Lowering<'_, 'f> {
     }
 
     fn callee(&mut self, function: Runtime) -> Callee {
+        let needs_far_calls = !self.backend.layout.is_small
+            && self.backend.options.target.architecture == Architecture::Aarch64;
         let own = &mut *self.builder.func;
         *self.callees.entry(function).or_insert_with(|| {
             let name =
@@ -143,6 +153,7 @@ impl<'f> Lowering<'_, 'f> {
                         .ins()
                         .func_addr(I64, callee),
                 ),
+                None if needs_far_calls => Callee::Far(signature, callee),
                 None => Callee::Direct(callee),
             }
         })
