@@ -37,6 +37,15 @@ pub unsafe fn text(offset: u64) -> &'static [u8] {
     unsafe { slice(offset + 8, slice::<usize>(offset, 1)[0]) }
 }
 
+/// # Safety
+/// The compiler must have put more than `index` sites at `table`.
+pub unsafe fn look_up_site(table: u64, index: u64) -> u64 {
+    let index = index as usize;
+    // SAFETY: the table has at least that many.
+    let sites: &[u32] = unsafe { slice(table, index + 1) };
+    sites[index].into()
+}
+
 pub fn header() -> &'static Header {
     // SAFETY: the data starts with the header.
     unsafe { &slice(0, 1)[0] }

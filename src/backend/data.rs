@@ -3,8 +3,8 @@
 use super::Options;
 use super::layout::Layout;
 use crate::ir::{
-    CellLoop, CellLoopId, Edge, End, Filter, FilterId, Integer, Op, Program, State, Target, Text,
-    Transducer, TransducerId,
+    Block, CellLoop, CellLoopId, Edge, End, Filter, FilterId, Integer, Op, Program, State, Target,
+    Text, Transducer, TransducerId,
 };
 use crate::shared::abi::{self, FILTER_LEAVES, FILTER_PADDING};
 use dashu_int::IBig;
@@ -18,6 +18,8 @@ pub enum Item {
     Transducer(TransducerId),
     Filter(FilterId),
     CellLoop(CellLoopId),
+    /// The sites of the targets of this block's switch.
+    Sites(Block),
 }
 
 impl Item {
@@ -79,9 +81,11 @@ impl Data {
             transducer_states: 0,
         };
         let source_name = data.text(options.source_name.as_bytes());
-        for item in layout.ops(program).flat_map(Item::used_by) {
+        let blocks = layout.units.iter().flat_map(|unit| &unit.blocks).copied();
+        let switches = blocks.filter(|&block| layout.switches_by_sites(program, block));
+        for item in layout.ops(program).flat_map(Item::used_by).chain(switches.map(Item::Sites)) {
             if !data.handles.contains_key(&item) {
-                let handle = data.add(program, item);
+                let handle = data.add(program, layout, item);
                 data.handles.insert(item, handle);
             }
         }
@@ -100,13 +104,14 @@ impl Data {
         self.handles[&item]
     }
 
-    fn add(&mut self, program: &Program, item: Item) -> i64 {
+    fn add(&mut self, program: &Program, layout: &Layout, item: Item) -> i64 {
         match item {
             Item::Text(text) => self.text(&program.texts[text]),
             Item::Integer(integer) => self.constant(&program.integers[integer]),
             Item::Transducer(id) => self.transducer(&program.transducers[id]),
             Item::Filter(id) => self.filter(program, &program.filters[id]),
             Item::CellLoop(id) => self.cell_loop(&program.cell_loops[id]),
+            Item::Sites(block) => self.sites(layout, program.blocks[block].exit.targets()),
         }
     }
 
@@ -121,6 +126,14 @@ impl Data {
     fn text(&mut self, text: &[u8]) -> i64 {
         let offset = self.start(&(text.len() as u64).to_le_bytes());
         self.bytes.extend(text);
+        offset
+    }
+
+    fn sites(&mut self, layout: &Layout, targets: &[Block]) -> i64 {
+        let offset = self.start(&[]);
+        for &target in targets {
+            self.bytes.extend(layout.site(target).to_le_bytes());
+        }
         offset
     }
 

@@ -4,7 +4,7 @@
 //! units, which keep the state in memory and call the runtime for what others do inline.
 
 use crate::ir::graph::{self, Components};
-use crate::ir::{Block, BlockData, Op, Program};
+use crate::ir::{Block, BlockData, Exit, Op, Program};
 use crate::shared::abi::{ENTRY_BITS, UNCHECKED_PUSHES};
 use cranelift_entity::{EntityRef, SecondaryMap};
 
@@ -109,8 +109,10 @@ impl Layout {
                 self.return_sites[block] =
                     self.add_entries(self.unit_of[block], exit.local_targets());
             }
+            let goes_by_sites = self.switches_by_sites(program, block);
             for &target in exit.targets() {
-                if self.unit_of[target] != self.unit_of[block] && self.sites[target] == 0 {
+                let is_entered = goes_by_sites || self.unit_of[target] != self.unit_of[block];
+                if is_entered && self.sites[target] == 0 {
                     self.sites[target] = self.add_entries(self.unit_of[target], &[target]);
                 }
             }
@@ -122,6 +124,13 @@ impl Layout {
         let entries = &mut self.units[unit as usize].entries;
         entries.extend(blocks);
         unit << ENTRY_BITS | (entries.len() - blocks.len()) as u32
+    }
+
+    /// Whether the block ends in a switch that looks its target's site up in the data. A switch
+    /// can have millions of targets, and as code it would make its unit as large as it liked.
+    pub fn switches_by_sites(&self, program: &Program, block: Block) -> bool {
+        self.units[self.unit_of[block] as usize].compact
+            && matches!(program.blocks[block].exit, Exit::Switch(..))
     }
 
     /// Where other units enter this block.
@@ -169,7 +178,7 @@ fn choose_fast(
         )
     });
     let (mut fast, mut spent) = (SecondaryMap::new(), 0);
-    // A huge switch would give the block that leaves its unit too many predecessors.
+    // Only a compact unit can hold a huge switch.
     let fits = |&&block: &&Block| program.blocks[block].weight() <= sizes.usual_unit;
     for &block in candidates.into_iter().flatten().filter(fits) {
         spent += program.blocks[block].weight();

@@ -192,6 +192,8 @@ macro_rules! runtime_functions {
             /// Returns the number of the exit taken.
             Transduce = transducer::run(offset, state) -> u64;
 
+            /// Returns an element of the array of 32-bit sites at `table`.
+            LookUpSite = program::look_up_site(table, index) -> u64;
             MakeFrameRoom = frames::make_room();
 
             /// Precedes any other use of the cells. `blank` is the int in untouched ones.

@@ -5,6 +5,7 @@
 
 use super::Lowering;
 use super::state::{Slot, field};
+use crate::backend::data::Item;
 use crate::backend::runtime::Runtime;
 use crate::ir::{self, Binary, End, Exit, Op};
 use crate::shared::abi::ENTRY_BITS;
@@ -219,6 +220,13 @@ impl Lowering<'_, '_> {
                 let first = self.ins().uload32(MemFlagsData::trusted(), top, 0);
                 let site = self.with_constant(Binary::Add, first, way);
                 self.ins().jump(dispatch, &[site.into()]);
+            }
+            (.., Some(index))
+                if self.backend.layout.switches_by_sites(self.backend.program, block) =>
+            {
+                let table = self.handle(Item::Sites(block));
+                let site = self.call_for_value(Runtime::LookUpSite, &[table, index]);
+                self.ins().return_(&[site]);
             }
             (_, &[zero, one], Some(index)) => self.branch(index, one, zero),
             (_, [others @ .., last], Some(index)) if !others.is_empty() => {

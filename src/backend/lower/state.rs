@@ -54,7 +54,7 @@ impl Slot {
                 &[Self::Cell]
             }
             Halt | Fail | Note | Flush | WriteByte | WriteText | WriteRepeated | ReadByte
-            | Filter => &[],
+            | Filter | LookUpSite => &[],
             IntAssign | IntCopy | IntAdd | IntMulAdd | IntClamp | WriteInt => &[],
         }
     }
