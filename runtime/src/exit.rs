@@ -1,102 +1,142 @@
 //! The ways a program ends, and its messages.
+//!
+//! An *interrupt* is a request to stop, or the time limit. It must end the program even if nobody
+//! reads what it writes, so each step that can block has an alarm set against it:
+//!
+//! ```text
+//! interrupt ──► write the output ──► report the time limit ──► exit
+//!                 │ 3 s               ▲  │ 0.25 s               ▲
+//!                 └───────────────────┘  └──────────────────────┘
+//! ```
 
+use crate::output_buffer::{self, Lock};
 use crate::shared::abi::{STATUS_ERROR, STATUS_LIMIT};
-use crate::{os, output, program};
-use core::sync::atomic::{AtomicI32, Ordering::SeqCst};
+use crate::{os, program};
+use core::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
-/// How long an interrupted program waits for a stalled reader to take its output.
-const GRACE_MICROS: u64 = 3_000_000;
+/// How long an interrupted program waits for a stalled reader to take its output, and its message.
+const OUTPUT_GRACE_MICROS: u64 = 3_000_000;
+const MESSAGE_GRACE_MICROS: u64 = 250_000;
 
-/// The interrupt that is ending the program, or 0.
-static INTERRUPT: AtomicI32 = AtomicI32::new(0);
+/// The event that is ending the program, or 0.
+static INTERRUPT: AtomicU32 = AtomicU32::new(0);
+static HAS_REPORTED_TIME_LIMIT: AtomicU32 = AtomicU32::new(0);
 
 pub fn halt() -> ! {
-    output::close();
-    os::exit(0)
+    deliver_output(&output_buffer::lock());
+    end_quietly()
 }
 
 /// # Safety
 /// `message` is a text.
 pub unsafe fn fail(status: u64, message: u64, position: u64) -> ! {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: `message` is a text.
     fail_at(status as u8, unsafe { program::text(message) }, position)
-}
-
-/// # Safety
-/// `message` is a text.
-pub unsafe fn note(message: u64) {
-    output::flush();
-    // SAFETY: the caller vouches for it.
-    report(&[b": note: ", unsafe { program::text(message) }]);
 }
 
 pub fn error_at(message: &str, position: u64) -> ! {
     fail_at(STATUS_ERROR, message.as_bytes(), position)
 }
 
-fn fail_at(status: u8, message: &[u8], position: u64) -> ! {
-    output::close();
-    if position == 0 {
-        report(&[b": error: ", message]);
-        os::exit(status);
-    }
-    let (mut line, mut column) = (itoa::Buffer::new(), itoa::Buffer::new());
-    let (line, column) = (line.format((position >> 32) as u32), column.format(position as u32));
-    report(&[b":", line.as_bytes(), b":", column.as_bytes(), b": error: ", message]);
-    os::exit(status)
-}
-
-/// Does not flush: a read has just done so, and a write cannot.
-pub fn io_failed(action: &str, error: os::Error) -> ! {
-    let mut code = itoa::Buffer::new();
-    let (cause, code) = (error.describe().as_bytes(), code.format(error.0).as_bytes());
-    report(&[b": error: cannot ", action.as_bytes(), b": ", cause, b" (os error ", code, b")"]);
-    os::exit(STATUS_ERROR)
-}
-
 pub fn limit_reached(message: &str) -> ! {
     fail_at(STATUS_LIMIT, message.as_bytes(), 0)
 }
 
-/// Called from a signal handler or another thread, with [`os::TIMER`] or the system's number for
-/// a request to stop. If a flush is under way, it is left to end the program when it is done.
-pub fn interrupt(cause: i32) {
-    match INTERRUPT.compare_exchange(0, cause, SeqCst, SeqCst) {
-        Ok(_) => {
-            os::start_timer(GRACE_MICROS);
-            finish_if_interrupted();
+fn fail_at(status: u8, message: &[u8], position: u64) -> ! {
+    deliver_output(&output_buffer::lock());
+    if position == 0 {
+        report(&[b": error: ", message]);
+    } else {
+        let mut line = itoa::Buffer::new();
+        let mut column = itoa::Buffer::new();
+        let line = line.format((position >> 32) as u32).as_bytes();
+        let column = column.format(position as u32).as_bytes();
+        report(&[b":", line, b":", column, b": error: ", message]);
+    }
+    os::exit(status)
+}
+
+/// The runtime has a bug. That may have struck while the output was locked.
+pub fn internal_error() -> ! {
+    if let Some(lock) = output_buffer::try_lock() {
+        deliver_output(&lock);
+    }
+    report(&[b": error: internal error in the esoc runtime"]);
+    os::exit(STATUS_ERROR)
+}
+
+/// The last write. A reader that has gone does not change why the program is ending.
+fn deliver_output(lock: &Lock) {
+    match lock.write_pending() {
+        Err(error) if !error.means_reader_has_gone() => write_failed(error),
+        _ => {}
+    }
+}
+
+pub fn write_failed(error: os::Error) -> ! {
+    if error.means_reader_has_gone() {
+        end_quietly()
+    }
+    system_failed("write the output", error)
+}
+
+/// Does not flush: either nothing is pending, or it cannot be written.
+pub fn system_failed(action: &str, error: os::Error) -> ! {
+    let mut code = itoa::Buffer::new();
+    let code = code.format(error.0).as_bytes();
+    let cause = error.describe().as_bytes();
+    report(&[b": error: cannot ", action.as_bytes(), b": ", cause, b" (os error ", code, b")"]);
+    os::exit(STATUS_ERROR)
+}
+
+fn end_quietly() -> ! {
+    match INTERRUPT.load(SeqCst) {
+        0 => os::exit(0),
+        event => die_of(event),
+    }
+}
+
+/// Called from a signal handler or another thread. If the output is being written, the writer is
+/// left to end the program when it is done.
+pub fn interrupt(event: os::Event) {
+    if os::set_if_zero(&INTERRUPT, event) {
+        if os::set_alarm(OUTPUT_GRACE_MICROS).is_err() {
+            die_of(event);
         }
-        Err(first) if cause == os::TIMER => die_of(first),
-        Err(_) => {}
+        finish_if_interrupted();
+    } else if event == os::ALARM {
+        die_of(INTERRUPT.load(SeqCst));
     }
 }
 
 pub fn finish_if_interrupted() {
-    let cause = INTERRUPT.load(SeqCst);
-    if cause != 0 && output::try_close() {
-        die_of(cause);
+    let event = INTERRUPT.load(SeqCst);
+    if event != 0
+        && let Some(lock) = output_buffer::try_lock()
+    {
+        deliver_output(&lock);
+        die_of(event);
     }
 }
 
-fn die_of(cause: i32) -> ! {
-    if cause == os::TIMER {
-        report(&[b": error: the time limit was reached"]);
-        os::exit(STATUS_LIMIT);
+fn die_of(event: os::Event) -> ! {
+    // With no time limit, an alarm that starts the ending is the parent's.
+    if event != os::ALARM || program::header().time_limit_micros == 0 {
+        os::die_of(event);
     }
-    os::die_of(cause)
+    if os::set_if_zero(&HAS_REPORTED_TIME_LIMIT, 1) && os::set_alarm(MESSAGE_GRACE_MICROS).is_ok() {
+        report(&[b": error: the time limit was reached"]);
+    }
+    os::exit(STATUS_LIMIT)
 }
 
 /// Writes one line to stderr, after the source's name.
-fn report(parts: &[&[u8]]) {
-    for part in [program::source_name()].iter().chain(parts).chain(&[&b"\n"[..]]) {
-        // There is nowhere left to report a failure to.
-        let _ = os::write_all(os::Stream::Error, part);
+pub fn report(parts: &[&[u8]]) {
+    // There is nowhere left to report a failure to.
+    let write = |part: &[u8]| _ = os::write_all(os::Stream::Error, part);
+    write(program::source_name());
+    for part in parts {
+        write(part);
     }
-}
-
-#[panic_handler]
-fn panic(_: &core::panic::PanicInfo) -> ! {
-    output::try_close();
-    report(&[b": error: internal error in the esoc runtime"]);
-    os::exit(STATUS_ERROR)
+    write(b"\n");
 }

@@ -37,7 +37,7 @@ fn refill() {
     let buffer = &raw mut BUFFER;
     // SAFETY: `consume` lends the buffer out only after this returns.
     let length = os::read(unsafe { &mut *buffer })
-        .unwrap_or_else(|error| exit::io_failed("read the input", error));
+        .unwrap_or_else(|error| exit::system_failed("read the input", error));
     ENDED.store(length == 0, Relaxed);
     STATE.input_cursor.set(buffer as u64);
     STATE.input_end.set(buffer as u64 + length as u64);

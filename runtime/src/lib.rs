@@ -23,8 +23,10 @@ mod libc_substitutes;
 mod memory;
 mod os;
 mod output;
+mod output_buffer;
 mod program;
 mod shared;
+mod start;
 mod transducer;
 
 use shared::abi::State;
@@ -45,15 +47,3 @@ macro_rules! export {
     (@word $arg:ident) => { u64 };
 }
 shared::abi::runtime_functions!(export);
-
-/// Where the operating system layer goes once the process has a stack.
-fn start() -> ! {
-    let header = program::header();
-    memory::set_limit(header.memory_limit);
-    output::open();
-    os::watch_for_interrupts();
-    if header.time_limit_micros != 0 {
-        os::start_timer(header.time_limit_micros);
-    }
-    program::run()
-}

@@ -8,23 +8,38 @@ pub const GRANULE: usize = 1 << 16;
 
 const LARGE_PAGES_FROM: usize = 16 << 20;
 
+/// A program that needs no more than this does not ask the system how much there is.
+const ALWAYS_AVAILABLE: u64 = 1 << 20;
+
 static USED: Word = Word::zero();
-static LIMIT: Word = Word::zero();
+/// What the system can provide, or 0 until it has been asked.
+static AVAILABLE: Word = Word::zero();
 /// 1 if it was the user's limit that last refused memory.
 static HIT_STATED_LIMIT: Word = Word::zero();
 
-/// Without a stated limit, stops short of the machine's memory: a system that overcommits
-/// would kill the process rather than refuse it.
-pub fn set_limit(stated: u64) {
-    let machine = os::physical_memory() / 8 * 7;
-    LIMIT.set(if stated == 0 { machine } else { stated.min(machine) });
+/// It stops short of all that there is, because a system that overcommits would kill the process
+/// rather than refuse it.
+fn is_available(bytes: u64) -> bool {
+    if bytes <= ALWAYS_AVAILABLE {
+        return true;
+    }
+    if AVAILABLE.get() == 0 {
+        AVAILABLE.set(ALWAYS_AVAILABLE.max(os::available_memory() / 8 * 7));
+    }
+    bytes <= AVAILABLE.get()
 }
 
 fn charged(growth: usize, obtain: impl FnOnce() -> Option<*mut u8>) -> Option<*mut u8> {
     let used = USED.get().saturating_add(growth as u64);
     let stated = crate::program::header().memory_limit;
-    HIT_STATED_LIMIT.set((stated != 0 && used > stated).into());
-    (used <= LIMIT.get()).then(obtain)?.inspect(|_| USED.set(used))
+    let is_over_limit = stated != 0 && used > stated;
+    HIT_STATED_LIMIT.set(is_over_limit.into());
+    if is_over_limit || !is_available(used) {
+        return None;
+    }
+    let start = obtain()?;
+    USED.set(used);
+    Some(start)
 }
 
 /// Zeroed memory. `size` is a multiple of [`GRANULE`].
@@ -90,7 +105,11 @@ impl Region {
             0 => map(size),
             _ if size == old => Some(start),
             // SAFETY: this region owns the mapping, and its owner expects it to move.
-            _ => charged(size - old, || unsafe { os::remap(start, old, size) }),
+            _ => charged(size - old, || match unsafe { os::remap(start, old, size) } {
+                Ok(moved) => Some(moved),
+                Err(os::RemapError::Refused) => None,
+                Err(os::RemapError::Lost) => exit::limit_reached("out of memory"),
+            }),
         };
         let (start, size) = or_exit(|| {
             let extras =

@@ -1,25 +1,25 @@
 //! Buffered standard output. Generated code appends single bytes itself.
 
+pub use crate::output_buffer::SPARE;
+
+use crate::output_buffer::{self, CAPACITY, Lock};
 use crate::{STATE, exit, os, program};
-use core::sync::atomic::{AtomicBool, Ordering, compiler_fence};
 
-const CAPACITY: usize = 1 << 16;
-/// How many bytes can always be stored at the cursor.
-pub const SPARE: usize = 1 << 12;
+/// How often output is sent on its way while the program computes. The promise is a quarter of a
+/// second, which this keeps even with a tenth of a processor.
+const FLUSH_INTERVAL_MICROS: u64 = 20_000;
 
-static mut BUFFER: [u8; CAPACITY + SPARE] = [0; _];
-/// Held while the buffer is being written out, so that an interrupt does not write it twice.
-static WRITING: AtomicBool = AtomicBool::new(false);
-
-fn start() -> *mut u8 {
-    (&raw mut BUFFER).cast()
+/// At first nothing is held back: each write is flushed at once.
+pub fn open() {
+    STATE.output_cursor.set(output_buffer::start());
+    STATE.output_limit.set(output_buffer::start());
 }
 
-pub fn open() {
-    // A terminal shows each write at once.
-    let capacity = if os::output_is_terminal() { 0 } else { CAPACITY };
-    STATE.output_cursor.set(start() as u64);
-    STATE.output_limit.set(start() as u64 + capacity as u64);
+/// Lets output gather in the buffer, unless a person is watching or there is no timer to be had.
+pub fn start_flushing_in_time() {
+    if !os::output_is_terminal() && os::start_ticks(FLUSH_INTERVAL_MICROS).is_ok() {
+        STATE.output_limit.set(output_buffer::start() + CAPACITY as u64);
+    }
 }
 
 /// Lets `fill` store at the cursor, and keeps as many bytes as it returns.
@@ -30,9 +30,7 @@ pub fn append(fill: impl FnOnce(&mut [u8; SPARE]) -> usize) {
     // SAFETY: between writes the cursor is at most `CAPACITY` into the buffer.
     let length = fill(unsafe { &mut *(cursor as *mut [u8; SPARE]) });
     let cursor = cursor + length.min(SPARE) as u64;
-    // An interrupt must not see the new cursor before the bytes.
-    compiler_fence(Ordering::Release);
-    STATE.output_cursor.set(cursor);
+    STATE.output_cursor.release(cursor);
     if cursor >= STATE.output_limit.get() {
         flush();
     }
@@ -79,31 +77,38 @@ pub fn write_repeated(bytes: u64, count: u64, mut times: u64) {
 
 #[inline(never)]
 pub fn flush() {
-    close();
-    STATE.output_cursor.set(start() as u64);
-    WRITING.store(false, Ordering::SeqCst);
+    let lock = output_buffer::lock();
+    write_pending(&lock);
+    lock.rewind();
+    unlock(lock);
+}
+
+/// Called by the timer, while the program is anywhere at all.
+pub fn flush_from_outside() {
+    if let Some(lock) = output_buffer::try_lock() {
+        write_pending(&lock);
+        unlock(lock);
+    }
+}
+
+fn write_pending(lock: &Lock) {
+    if let Err(error) = lock.write_pending() {
+        exit::write_failed(error);
+    }
+}
+
+/// An interrupt that found the buffer locked has left it to the holder to end the program.
+fn unlock(lock: Lock) {
+    lock.release();
     exit::finish_if_interrupted();
 }
 
-/// Writes the buffer out for the last time.
-pub fn close() {
-    // It is only ever held by another thread that is ending the process.
-    while !try_close() {
-        core::hint::spin_loop();
-    }
-}
-
-/// Like [`close`], but does nothing if the buffer is being written out already.
-pub fn try_close() -> bool {
-    if WRITING.swap(true, Ordering::SeqCst) {
-        return false;
-    }
-    let length = STATE.output_cursor.get() as usize - start() as usize;
-    // SAFETY: the bytes before the cursor are final until the cursor is reset.
-    let bytes = unsafe { core::slice::from_raw_parts(start(), length) };
-    match os::write_all(os::Stream::Output, bytes) {
-        Ok(()) => true,
-        Err(error) if error.is_closed_pipe() => os::exit(0),
-        Err(error) => exit::io_failed("write the output", error),
-    }
+/// Writes a text to stderr, after the output so far.
+///
+/// # Safety
+/// `message` is a text.
+pub unsafe fn note(message: u64) {
+    flush();
+    // SAFETY: `message` is a text.
+    exit::report(&[b": note: ", unsafe { program::text(message) }]);
 }

@@ -1,67 +1,100 @@
-//! macOS, through libSystem: its raw system calls are not a stable interface.
+//! macOS, through libSystem: its raw system calls are not a stable interface. `libSystem.tbd`
+//! lists these functions for the linker.
 
-mod darwin_abi;
-
-pub use darwin_abi::{EAGAIN, EDQUOT};
-
-use super::posix_abi::{self, *};
-use crate::os::Error;
+use super::{Disposition, Readiness, notify_listener};
+use crate::os::{Error, MOVED_AT_ONCE, RemapError};
 use core::ptr::null_mut;
-use darwin_abi::{self as system, ITimerVal, MAP_ANON, SA_NODEFER, SigAction, TimeVal};
 
-#[unsafe(no_mangle)]
-extern "C" fn main() -> i32 {
-    crate::start()
+/// As unsigned numbers, which is how Linux has them.
+pub mod constants {
+    macro_rules! unsigned {
+        ($($name:ident)*) => { $(pub const $name: u32 = libc::$name as u32;)* };
+    }
+    unsigned!(EAGAIN EBADF ECONNRESET EDQUOT EFBIG EINTR EIO EISDIR ENOSPC EPIPE);
+    unsigned!(SIGALRM SIGHUP SIGINT SIGPIPE SIGPROF SIGTERM SIGXCPU SIGXFSZ);
+    unsigned!(ITIMER_PROF ITIMER_REAL);
+}
+
+fn errno() -> *mut i32 {
+    // SAFETY: the call only returns the address of this thread's `errno`.
+    unsafe { libc::__error() }
 }
 
 fn checked(result: isize) -> Result<usize, Error> {
-    // SAFETY: `__error` returns the address of this thread's `errno`.
-    usize::try_from(result).map_err(|_| Error(unsafe { *system::__error() }))
+    // SAFETY: `errno` lasts as long as the thread.
+    usize::try_from(result).map_err(|_| Error(unsafe { *errno() } as u32))
 }
 
 pub fn read(fd: i32, buffer: &mut [u8]) -> Result<usize, Error> {
     // SAFETY: the system writes only into the buffer.
-    checked(unsafe { system::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) })
+    checked(unsafe { libc::read(fd, buffer.as_mut_ptr().cast(), buffer.len()) })
 }
 
 pub fn write(fd: i32, bytes: &[u8]) -> Result<usize, Error> {
     // SAFETY: the system only reads the bytes.
-    checked(unsafe { system::write(fd, bytes.as_ptr().cast(), bytes.len()) })
+    checked(unsafe { libc::write(fd, bytes.as_ptr().cast(), bytes.len()) })
 }
 
-pub fn wait_for(file: &mut PollFd) {
-    // SAFETY: there is one entry.
-    unsafe { system::poll(file, 1, -1) };
+/// Uses `select`, because this system's `poll` does not work on devices such as terminals.
+pub(super) fn wait_for(fd: i32, readiness: Readiness) {
+    // SAFETY: zeros are an empty set, the three standard descriptors fit in it, and the system
+    // writes only to that set.
+    unsafe {
+        let mut set: libc::fd_set = core::mem::zeroed();
+        libc::FD_SET(fd, &mut set);
+        match readiness {
+            Readiness::ToRead => libc::select(fd + 1, &mut set, null_mut(), null_mut(), null_mut()),
+            Readiness::ToWrite => {
+                libc::select(fd + 1, null_mut(), &mut set, null_mut(), null_mut())
+            }
+        };
+    }
 }
 
 pub fn output_is_terminal() -> bool {
-    system::isatty(1) == 1
+    // SAFETY: the call touches no memory.
+    unsafe { libc::isatty(1) == 1 }
 }
 
 pub fn map(size: usize) -> Option<*mut u8> {
+    let access = libc::PROT_READ | libc::PROT_WRITE;
+    let flags = libc::MAP_PRIVATE | libc::MAP_ANON;
     // SAFETY: a new anonymous mapping disturbs nothing.
-    let start = unsafe {
-        system::mmap(null_mut(), size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0)
-    };
-    (start as isize != -1).then_some(start.cast())
+    let start = unsafe { libc::mmap(null_mut(), size, access, flags, -1, 0) };
+    (start != libc::MAP_FAILED).then_some(start.cast())
 }
 
 /// # Safety
-/// `start` and `size` are those of one mapping, which is not used again.
+/// The range is whole pages of a mapping, which are not used again.
 pub unsafe fn unmap(start: *mut u8, size: usize) {
-    // SAFETY: the caller vouches for it.
-    unsafe { system::munmap(start.cast(), size) };
+    // SAFETY: nothing refers to the pages any more.
+    unsafe { libc::munmap(start.cast(), size) };
 }
 
-pub use crate::os::remap_by_copying as remap;
+/// # Safety
+/// `start` and `old` are those of one mapping, which is not used again unless this is refused.
+pub unsafe fn remap(start: *mut u8, old: usize, new: usize) -> Result<*mut u8, RemapError> {
+    // Its pages take no memory until they are written.
+    let moved = map(new).ok_or(RemapError::Refused)?;
+    for offset in (0..old).step_by(MOVED_AT_ONCE) {
+        let size = MOVED_AT_ONCE.min(old - offset);
+        // SAFETY: the piece is in both mappings, which are separate, and is copied only once.
+        unsafe {
+            core::ptr::copy_nonoverlapping(start.add(offset), moved.add(offset), size);
+            unmap(start.add(offset), size);
+        }
+    }
+    Ok(moved)
+}
 
 pub fn prefer_large_pages(_start: *mut u8, _size: usize) {}
 
-pub fn physical_memory() -> u64 {
-    let (mut bytes, mut size) = (u64::MAX, size_of::<u64>());
+pub fn available_memory() -> u64 {
+    let mut bytes = u64::MAX;
+    let mut size = size_of_val(&bytes);
     // SAFETY: the value is a 64-bit integer, and is left alone if the call fails.
     unsafe {
-        system::sysctlbyname(
+        libc::sysctlbyname(
             c"hw.memsize".as_ptr(),
             (&raw mut bytes).cast(),
             &mut size,
@@ -72,28 +105,56 @@ pub fn physical_memory() -> u64 {
     bytes
 }
 
-/// Returns the previous handler.
-pub fn set_handler(signal: i32, handler: usize) -> usize {
-    let action = |handler| SigAction { sa_sigaction: handler, sa_mask: 0, sa_flags: SA_NODEFER };
-    let mut old = action(SIG_DFL);
-    // SAFETY: both are `struct sigaction`s.
-    unsafe { system::sigaction(signal, &action(handler), &mut old) };
-    old.sa_sigaction
+/// The interrupted code may be just about to look at `errno`.
+extern "C" fn notify_keeping_errno(signal: i32) {
+    // SAFETY: `errno` lasts as long as the thread.
+    let saved = unsafe { *errno() };
+    notify_listener(signal);
+    // SAFETY: the same.
+    unsafe { *errno() = saved };
 }
 
-pub fn set_alarm(seconds: u64, micros: u32) {
-    let timer = ITimerVal {
-        it_interval: TimeVal { tv_sec: 0, tv_usec: 0 },
-        it_value: TimeVal { tv_sec: seconds as i64, tv_usec: micros as i32 },
+/// Returns the previous disposition.
+pub(super) fn set_disposition(signal: u32, disposition: Disposition) -> Disposition {
+    let handler = match disposition {
+        Disposition::Default => libc::SIG_DFL,
+        Disposition::Ignore => libc::SIG_IGN,
+        Disposition::Notify => notify_keeping_errno as *const () as usize,
     };
-    // SAFETY: that is a `struct itimerval`.
-    unsafe { system::setitimer(ITIMER_REAL, &timer, null_mut()) };
+    let new = libc::sigaction { sa_sigaction: handler, sa_mask: 0, sa_flags: libc::SA_NODEFER };
+    let mut old = new;
+    // SAFETY: the system reads one action and writes the other.
+    unsafe { libc::sigaction(signal as i32, &new, &mut old) };
+    match old.sa_sigaction {
+        libc::SIG_DFL => Disposition::Default,
+        libc::SIG_IGN => Disposition::Ignore,
+        _ => Disposition::Notify,
+    }
 }
 
-pub fn raise(signal: i32) {
-    system::raise(signal);
+/// Bit n of `signals` stands for signal n + 1.
+pub fn unblock(signals: u32) {
+    // SAFETY: the system reads one set, and is not asked for the old one.
+    unsafe { libc::sigprocmask(libc::SIG_UNBLOCK, &signals, null_mut()) };
+}
+
+/// The timer expires after `first` microseconds, and then after each `interval` unless that is 0.
+pub fn set_timer(which: u32, first: u64, interval: u64) -> Result<(), Error> {
+    let time = |micros: u64| libc::timeval {
+        tv_sec: (micros / 1_000_000) as i64,
+        tv_usec: (micros % 1_000_000) as i32,
+    };
+    let timer = libc::itimerval { it_interval: time(interval), it_value: time(first) };
+    // SAFETY: the system reads one `itimerval`, and is not asked for the old one.
+    checked(unsafe { libc::setitimer(which as i32, &timer, null_mut()) } as isize).map(drop)
+}
+
+pub fn raise(signal: u32) {
+    // SAFETY: the call touches no memory.
+    unsafe { libc::raise(signal as i32) };
 }
 
 pub fn exit(status: u8) -> ! {
-    system::_exit(status.into())
+    // SAFETY: the call touches no memory.
+    unsafe { libc::_exit(status.into()) }
 }

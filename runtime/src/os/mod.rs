@@ -1,13 +1,13 @@
-//! The operating system. Each `system` module provides the same few functions and the
-//! executable's entry point; nothing outside this folder knows which one it has.
+//! The operating system. Each `platform` module provides the same few functions, and nothing
+//! outside this folder knows which one it has. Nothing in here knows the rest of the runtime.
 
 #[cfg_attr(unix, path = "posix.rs")]
-#[cfg_attr(windows, path = "windows.rs")]
-mod system;
+#[cfg_attr(windows, path = "windows/mod.rs")]
+mod platform;
 
-pub use system::{
-    TIMER, die_of, exit, map, output_is_terminal, physical_memory, prefer_large_pages, read, remap,
-    start_timer, unmap, watch_for_interrupts,
+pub use platform::{
+    ALARM, TICK, available_memory, die_of, exit, listen, map, output_is_terminal, pause,
+    prefer_large_pages, read, remap, set_alarm, set_if_zero, start_ticks, unmap,
 };
 
 #[derive(Clone, Copy)]
@@ -18,33 +18,30 @@ pub enum Stream {
 
 /// The system's own error number.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Error(pub i32);
+pub struct Error(pub u32);
+
+/// Something that happens to the program from outside: [`ALARM`], [`TICK`], or the system's
+/// number for a request to stop. It is never 0.
+pub type Event = u32;
+
+/// Why [`remap`] failed.
+pub enum RemapError {
+    /// The old mapping is as it was.
+    Refused,
+    /// Memory ran out in the middle of a move, so the contents are gone.
+    #[cfg_attr(not(windows), expect(dead_code, reason = "only Windows can fail so late"))]
+    Lost,
+}
 
 pub fn write_all(stream: Stream, mut bytes: &[u8]) -> Result<(), Error> {
     while !bytes.is_empty() {
-        bytes = &bytes[system::write(stream, bytes)?.min(bytes.len())..];
+        let written = platform::write(stream, bytes)?;
+        bytes = &bytes[written.min(bytes.len())..];
     }
     Ok(())
 }
 
-/// [`remap`] for systems that cannot move pages.
-///
-/// # Safety
-/// As for [`unmap`], if it succeeds.
+/// Where a system cannot move pages, a growing mapping is copied this many bytes at a time. Each
+/// old piece is given back at once, so the program never holds much more than its limit.
 #[cfg(not(target_os = "linux"))]
-pub unsafe fn remap_by_copying(start: *mut u8, old: usize, new: usize) -> Option<*mut u8> {
-    // SAFETY: the new mapping is separate and bigger, and the caller gives up the old one.
-    map(new).inspect(|&moved| unsafe {
-        core::ptr::copy_nonoverlapping(start, moved, old);
-        unmap(start, old);
-    })
-}
-
-// The standard library ships built for unwinding, so it names these. Panics abort: neither runs.
-#[unsafe(no_mangle)]
-extern "C" fn rust_eh_personality() {}
-
-#[unsafe(no_mangle)]
-extern "C" fn _Unwind_Resume() -> ! {
-    exit(crate::shared::abi::STATUS_ERROR)
-}
+const MOVED_AT_ONCE: usize = 1 << 20;

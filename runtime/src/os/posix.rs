@@ -1,37 +1,55 @@
 //! What Linux and macOS have in common, over each one's `kernel` calls.
 
-#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(target_os = "linux", path = "linux/mod.rs")]
 #[cfg_attr(target_os = "macos", path = "darwin.rs")]
 mod kernel;
-mod posix_abi;
 
 pub use kernel::{
-    exit, map, output_is_terminal, physical_memory, prefer_large_pages, remap, unmap,
+    available_memory, exit, map, output_is_terminal, prefer_large_pages, remap, unmap,
 };
 
-use super::{Error, Stream};
-use kernel::{EAGAIN, EDQUOT};
-use posix_abi::*;
+use super::{Error, Event, Stream};
+use core::sync::atomic::{AtomicU32, Ordering, compiler_fence};
+use kernel::constants::*;
 
-pub const TIMER: i32 = SIGALRM;
+pub const ALARM: Event = SIGALRM;
+pub const TICK: Event = SIGPROF;
+const REQUESTS_TO_STOP: [Event; 4] = [SIGHUP, SIGINT, SIGTERM, SIGXCPU];
+
+static mut LISTENER: fn(Event) = |_| {};
+
+/// What a signal does.
+#[derive(Clone, Copy, PartialEq)]
+enum Disposition {
+    Default,
+    Ignore,
+    /// Calls [`notify_listener`], even while an earlier call is still running.
+    Notify,
+}
+
+#[derive(Clone, Copy)]
+enum Readiness {
+    ToRead,
+    ToWrite,
+}
 
 /// Repeats a call that was interrupted, or that found a non-blocking file not ready.
 fn patiently(
     fd: i32,
-    events: i16,
+    readiness: Readiness,
     mut call: impl FnMut() -> Result<usize, Error>,
 ) -> Result<usize, Error> {
     loop {
         match call() {
             Err(Error(EINTR)) => {}
-            Err(Error(EAGAIN)) => kernel::wait_for(&mut PollFd { fd, events, revents: 0 }),
+            Err(Error(EAGAIN)) => kernel::wait_for(fd, readiness),
             result => return result,
         }
     }
 }
 
 pub fn read(buffer: &mut [u8]) -> Result<usize, Error> {
-    patiently(0, POLLIN, || kernel::read(0, buffer))
+    patiently(0, Readiness::ToRead, || kernel::read(0, buffer))
 }
 
 pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Error> {
@@ -39,46 +57,84 @@ pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Error> {
         Stream::Output => 1,
         Stream::Error => 2,
     };
-    patiently(fd, POLLOUT, || kernel::write(fd, bytes))
+    patiently(fd, Readiness::ToWrite, || kernel::write(fd, bytes))
 }
 
-extern "C" fn handle_signal(signal: i32) {
-    crate::exit::interrupt(signal);
-}
+/// From now on, each event interrupts the program with a call of `listener`.
+///
+/// # Safety
+/// It is called only once.
+pub unsafe fn listen(listener: fn(Event)) {
+    // SAFETY: only signal handlers read it, and none is installed yet.
+    unsafe { LISTENER = listener };
 
-fn handler() -> usize {
-    #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
-    let handle_signal = kernel::arch::realign_and_handle_signal;
-    handle_signal as *const () as usize
-}
-
-pub fn watch_for_interrupts() {
     // These would kill the process; ignored, they make the write fail instead.
-    kernel::set_handler(SIGPIPE, SIG_IGN);
-    kernel::set_handler(SIGXFSZ, SIG_IGN);
-    for signal in [SIGHUP, SIGINT, SIGTERM] {
+    kernel::set_disposition(SIGPIPE, Disposition::Ignore);
+    kernel::set_disposition(SIGXFSZ, Disposition::Ignore);
+
+    let mut handled = 0;
+    for signal in REQUESTS_TO_STOP {
         // What `nohup` or a shell told the process to ignore stays ignored.
-        if kernel::set_handler(signal, handler()) == SIG_IGN {
-            kernel::set_handler(signal, SIG_IGN);
+        if kernel::set_disposition(signal, Disposition::Notify) == Disposition::Ignore {
+            kernel::set_disposition(signal, Disposition::Ignore);
         }
+        handled |= 1 << (signal - 1);
     }
+    for signal in [ALARM, TICK] {
+        // Ignoring a signal discards one that the parent left pending.
+        kernel::set_disposition(signal, Disposition::Ignore);
+        kernel::set_disposition(signal, Disposition::Notify);
+        handled |= 1 << (signal - 1);
+    }
+    // A process inherits the signals that its parent had blocked.
+    kernel::unblock(handled);
 }
 
-pub fn start_timer(micros: u64) {
-    kernel::set_handler(SIGALRM, handler());
-    kernel::set_alarm(micros / 1_000_000, (micros % 1_000_000) as u32);
+extern "C" fn notify_listener(signal: i32) {
+    // SAFETY: `listen` wrote it before it installed this handler, and nothing writes it again.
+    let listener = unsafe { LISTENER };
+    listener(signal as Event);
 }
+
+/// One [`ALARM`], after this much wall-clock time.
+pub fn set_alarm(micros: u64) -> Result<(), Error> {
+    kernel::set_timer(ITIMER_REAL, micros, 0)
+}
+
+/// A [`TICK`] each time that the program has computed for this long. A program that is waiting is
+/// not woken, and an alarm that its parent set is left alone.
+pub fn start_ticks(micros: u64) -> Result<(), Error> {
+    kernel::set_timer(ITIMER_PROF, micros, micros)
+}
+
+/// Stores `value` if the word is 0, and returns whether it was.
+///
+/// There is only one thread, and a handler that interrupts this has finished before it goes on, so
+/// a load and a store will do. An atomic exchange would not: on AArch64 it calls a helper that
+/// needs a C library.
+pub fn set_if_zero(word: &AtomicU32, value: u32) -> bool {
+    let was_zero = word.load(Ordering::Relaxed) == 0;
+    if was_zero {
+        word.store(value, Ordering::Relaxed);
+    }
+    compiler_fence(Ordering::SeqCst);
+    was_zero
+}
+
+/// Lets other threads run. There are none.
+pub fn pause() {}
 
 /// Ends by the signal itself, which is how a shell learns that the user interrupted.
-pub fn die_of(signal: i32) -> ! {
-    kernel::set_handler(signal, SIG_DFL);
+pub fn die_of(signal: Event) -> ! {
+    kernel::set_disposition(signal, Disposition::Default);
     kernel::raise(signal);
     exit(128 + signal as u8)
 }
 
 impl Error {
-    pub fn is_closed_pipe(self) -> bool {
-        self.0 == EPIPE
+    /// A socket whose reader left without reading everything says that it was reset.
+    pub fn means_reader_has_gone(self) -> bool {
+        matches!(self.0, EPIPE | ECONNRESET)
     }
 
     pub fn describe(self) -> &'static str {

@@ -9,7 +9,8 @@
 //!   address with the lowest bit set. Either way the highest bit is the sign.
 //! - A *constant* is a small int, or one more than a text of two's complement bytes.
 
-use core::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use core::sync::atomic::AtomicU64;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// The names of what a compiled program defines: its read-only `data`, which starts with a
 /// [`Header`], and its array of `units`.
@@ -73,6 +74,17 @@ impl Word {
     #[inline(always)]
     pub fn set(&self, value: u64) {
         self.0.store(value, Relaxed);
+    }
+
+    /// Like [`Word::set`], and whoever [acquires](Word::acquire) the value sees all earlier stores.
+    #[inline(always)]
+    pub fn release(&self, value: u64) {
+        self.0.store(value, Release);
+    }
+
+    #[inline(always)]
+    pub fn acquire(&self) -> u64 {
+        self.0.load(Acquire)
     }
 }
 
@@ -169,7 +181,7 @@ macro_rules! runtime_functions {
             /// Flushes, reports the text `message` and exits.
             Fail = exit::fail(status, message, position);
             /// Writes a text to stderr.
-            Note = exit::note(message);
+            Note = output::note(message);
 
             Flush = output::flush();
             WriteByte = output::write_byte(byte);

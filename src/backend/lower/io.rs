@@ -49,7 +49,9 @@ impl Lowering<'_, '_> {
         self.rarely_or(is_empty, |this| this.call_for_value(Runtime::ReadByte, &[]), from_buffer)
     }
 
-    /// The cursor stays in memory, where a signal handler can flush up to it.
+    /// The cursor stays in memory, where a signal handler can flush up to it. Cranelift keeps
+    /// stores in order, so the byte is there first. On Windows the handler is another thread, for
+    /// which x86-64 keeps them in order too.
     fn write_byte(&mut self, byte: Value) {
         let cursor = self.load_field(field!(output_cursor));
         self.ins().istore8(MemFlagsData::trusted(), byte, cursor, 0);

@@ -1,0 +1,69 @@
+//! How a process gets from the operating system to the program, and what Rust needs it to define.
+
+use crate::shared::abi::STATUS_ERROR;
+use crate::{exit, os, output, program};
+
+/// Each system's entry point comes here once the process has a stack.
+extern "C" fn start() -> ! {
+    output::open();
+    // SAFETY: a process starts only once.
+    unsafe { os::listen(on_event) };
+    output::start_flushing_in_time();
+    let time_limit = program::header().time_limit_micros;
+    if time_limit != 0
+        && let Err(error) = os::set_alarm(time_limit)
+    {
+        exit::system_failed("set the time limit", error);
+    }
+    program::run()
+}
+
+fn on_event(event: os::Event) {
+    match event {
+        os::TICK => output::flush_from_outside(),
+        _ => exit::interrupt(event),
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+extern "C" fn _start() -> ! {
+    // A frame pointer of zero tells debuggers that this frame is the outermost.
+    #[cfg(target_arch = "x86_64")]
+    core::arch::naked_asm!("xor ebp, ebp", "call {}", sym start);
+    #[cfg(target_arch = "aarch64")]
+    core::arch::naked_asm!("mov x29, xzr", "bl {}", sym start);
+    // A linker that relaxes accesses to be relative to `gp` defines the symbol that goes in it.
+    #[cfg(target_arch = "riscv64")]
+    core::arch::naked_asm!(
+        ".option push", ".option norelax", "lla gp, __global_pointer$", ".option pop",
+        "call {}", sym start
+    );
+}
+
+#[cfg(target_os = "macos")]
+#[unsafe(no_mangle)]
+extern "C" fn main() -> i32 {
+    start()
+}
+
+#[cfg(windows)]
+#[unsafe(no_mangle)]
+extern "system" fn mainCRTStartup() -> ! {
+    start()
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    exit::internal_error()
+}
+
+// The standard library ships built for unwinding, so it names these. Panics abort: neither runs.
+#[unsafe(no_mangle)]
+extern "C" fn rust_eh_personality() {}
+
+#[unsafe(no_mangle)]
+extern "C" fn _Unwind_Resume() -> ! {
+    os::exit(STATUS_ERROR)
+}
