@@ -3,6 +3,7 @@
 #[cfg_attr(target_arch = "x86_64", path = "x86_64.rs")]
 #[cfg_attr(not(target_arch = "x86_64"), path = "generic.rs")]
 mod arch;
+mod cgroup;
 
 pub mod constants {
     pub use linux_raw_sys::errno::*;
@@ -12,6 +13,7 @@ pub mod constants {
 use super::{Disposition, Readiness};
 use crate::os::{Error, RemapError};
 use constants::*;
+use core::ffi::CStr;
 use core::mem::MaybeUninit;
 use linux_raw_sys::{ioctl::TCGETS, system::sysinfo};
 
@@ -54,6 +56,27 @@ pub fn output_is_terminal() -> bool {
     unsafe { call(__NR_ioctl, [1, TCGETS as usize, settings.as_mut_ptr() as usize]) }.is_ok()
 }
 
+/// A file or a folder that is open for reading.
+struct File(i32);
+
+impl File {
+    const CURRENT_FOLDER: i32 = AT_FDCWD;
+
+    fn open(folder: i32, path: &CStr) -> Option<Self> {
+        let arguments = [folder as usize, path.as_ptr() as usize, O_RDONLY as usize];
+        // SAFETY: the kernel only reads the path, which ends in a zero.
+        let fd = unsafe { call(__NR_openat, arguments) }.ok()?;
+        Some(Self(fd as i32))
+    }
+}
+
+impl Drop for File {
+    fn drop(&mut self) {
+        // SAFETY: the call touches no memory, and this value owns the descriptor.
+        let _ = unsafe { call(__NR_close, [self.0 as usize]) };
+    }
+}
+
 /// Asks for large pages, which make scattered reads cheaper.
 pub fn prefer_large_pages(start: *mut u8, size: usize) {
     // SAFETY: the advice changes no contents.
@@ -86,14 +109,15 @@ pub unsafe fn remap(start: *mut u8, old: usize, new: usize) -> Result<*mut u8, R
     }
 }
 
-/// The machine's memory and swap together.
+/// The machine's memory and swap together, or what is left of a container's limit.
 pub fn available_memory() -> u64 {
     let mut info = MaybeUninit::<sysinfo>::uninit();
     // SAFETY: the call fills in one `sysinfo` if it succeeds.
     let info =
         unsafe { call(__NR_sysinfo, [info.as_mut_ptr() as usize]).map(|_| info.assume_init_ref()) };
     // On 64-bit machines the unit is the byte.
-    info.map_or(u64::MAX, |info| info.totalram + info.totalswap)
+    let machine = info.map_or(u64::MAX, |info| info.totalram + info.totalswap);
+    machine.min(cgroup::memory_left())
 }
 
 /// The kernel's `struct sigaction`, with the handler as a number.
