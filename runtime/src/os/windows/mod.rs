@@ -1,5 +1,6 @@
 //! Windows, through kernel32 alone. `kernel32.def` lists the functions for the linker.
 
+mod console;
 mod events;
 mod memory;
 mod streams;
@@ -29,6 +30,7 @@ fn sleep(milliseconds: u32) {
 }
 
 pub fn exit(status: u8) -> ! {
+    streams::finish();
     // SAFETY: no thread has anything to clean up.
     unsafe { ExitProcess(status.into()) }
 }

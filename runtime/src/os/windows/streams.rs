@@ -1,6 +1,6 @@
-//! The standard streams.
+//! The standard streams: files and pipes here, and consoles by way of [`console`].
 
-use super::{pause, transfer};
+use super::{console, pause, transfer};
 use crate::os::{Error, Stream};
 use core::ptr::null_mut;
 use windows_sys::Win32::Foundation::*;
@@ -40,6 +40,9 @@ pub fn output_is_terminal() -> bool {
 
 pub fn read(buffer: &mut [u8]) -> Result<usize, Error> {
     let handle = handle(STD_INPUT_HANDLE);
+    if is_console(handle) {
+        return console::read(handle, buffer);
+    }
     let size = buffer.len().min(LARGEST_TRANSFER) as u32;
     loop {
         // SAFETY: the system writes only into the buffer and the count.
@@ -61,6 +64,9 @@ pub fn read(buffer: &mut [u8]) -> Result<usize, Error> {
 
 pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Error> {
     let handle = handle_of(stream);
+    if is_console(handle) {
+        return console::write(handle, stream, bytes);
+    }
     let mut size = bytes.len().min(LARGEST_TRANSFER) as u32;
     loop {
         // SAFETY: the system reads only the bytes and writes only the count.
@@ -73,4 +79,9 @@ pub fn write(stream: Stream, bytes: &[u8]) -> Result<usize, Error> {
             result => return result,
         }
     }
+}
+
+/// Call this before the process ends.
+pub fn finish() {
+    console::finish(handle_of(Stream::Output), Stream::Output);
 }
