@@ -6,6 +6,7 @@ mod execute;
 mod input;
 mod inspect;
 mod output;
+mod process;
 mod progress;
 mod quantities;
 pub(crate) mod report;
@@ -36,7 +37,10 @@ fn usage(message: impl Into<String>) -> Error {
 }
 
 /// Runs the `esoc` command with this process's arguments, and returns its exit status.
+///
+/// It treats the process as its own, so call it as the whole of `main`.
 pub fn main() -> ExitCode {
+    process::prepare();
     let arguments =
         Arguments::try_parse().unwrap_or_else(|error| report::with_text_made_safe(error).exit());
     let outcome = match arguments.command.unwrap_or(Command::Build(arguments.build)) {

@@ -11,6 +11,10 @@ use std::process::{Command, Stdio};
 const KERNEL32: &str = include_str!("../../runtime/stubs/kernel32.def");
 const LIBSYSTEM: &str = include_str!("../../runtime/stubs/libSystem.tbd");
 
+/// What it can take to start a program. LLD sees no other variable, since it would take arguments
+/// from some, such as `LINK`.
+const NEEDED_TO_START: [&str; 4] = ["PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "SYSTEMROOT"];
+
 pub fn link(object: &[u8], runtime: &[u8], options: Options) -> Result<Vec<u8>, Error> {
     let is_windows = options.target.system == System::Windows;
     let linker = match options.linker {
@@ -71,7 +75,10 @@ fn without_export_directives(archive: &[u8]) -> Vec<u8> {
 
 /// `arguments` are esoc's own words, and name only files in `folder`.
 fn run(linker: &Path, folder: &Path, arguments: &str) -> Result<(), Error> {
+    let variables = NEEDED_TO_START.into_iter().filter_map(|name| Some((name, env::var_os(name)?)));
     let output = Command::new(linker)
+        .env_clear()
+        .envs(variables)
         .args(arguments.split(' '))
         .current_dir(folder)
         .stdin(Stdio::null())

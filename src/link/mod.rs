@@ -3,6 +3,8 @@
 mod lld;
 mod wild;
 
+pub use wild::settings_in_environment;
+
 use crate::target::{System, Target};
 use std::path::Path;
 

@@ -1,16 +1,31 @@
 //! Linux executables, linked in this process and in memory by the Wild linker.
 
 use super::{Error, Options};
+use crate::show::quoted;
 use crate::target::Architecture;
 use libwild::error::Result as WildResult;
 use libwild::{FileSystem, FileType, InputFileData, OutputFileData, OutputOptions};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 
 const OBJECT: &str = "program.o";
 const RUNTIME: &str = "runtime.a";
 
+/// The variables that Wild would obey. It cannot be told to ignore them, and with one of them it
+/// deletes a folder.
+pub fn settings_in_environment() -> Vec<OsString> {
+    let is_setting = |name: &OsString| {
+        name.as_encoded_bytes().get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"WILD_"))
+    };
+    std::env::vars_os().map(|(name, _)| name).filter(is_setting).collect()
+}
+
 pub fn link(object: Vec<u8>, runtime: &'static [u8], options: Options) -> Result<Vec<u8>, Error> {
+    if let Some(name) = settings_in_environment().first() {
+        let name = quoted(&name.to_string_lossy());
+        return Err(Error::Failed(format!("the linker would obey the variable {name}; unset it")));
+    }
     // The page size is the largest that each architecture's kernels are built with.
     let (emulation, page_size) = match options.target.architecture {
         Architecture::X86_64 => ("elf_x86_64", "max-page-size=4096"),

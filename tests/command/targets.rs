@@ -223,6 +223,28 @@ fn builds_are_reproducible_from_any_folder() {
 }
 
 #[test]
+fn no_linker_obeys_the_environment() {
+    for target in ["x86_64-linux", "x86_64-windows", "aarch64-macos"] {
+        let workspace = Workspace::with(EVAL.0, EVAL.1);
+        std::fs::create_dir(workspace.path("saved")).unwrap();
+        workspace.write("saved/precious", "kept");
+        let mut command = workspace.command(&format!("eval.2bcmc --target {target} -o out"));
+        command.envs([
+            ("WILD_SAVE_DIR", "saved"),
+            ("WILD_FILES_PER_GROUP", "many"),
+            ("MAKEFLAGS", "--jobserver-auth=fifo:saved/precious"),
+            ("LINK", "g++"),
+            ("_LINK_", "/dll"),
+            ("LLD_REPRODUCE", workspace.path("report.tar").to_str().unwrap()),
+        ]);
+        quiet_output(run(&mut command, ""));
+        assert_eq!(workspace.files(), ["eval.2bcmc", "out", "saved"]);
+        assert_eq!(workspace.read("saved/precious"), b"kept");
+        assert!(workspace.read("out") == executable(EVAL, &format!("--target {target}")));
+    }
+}
+
+#[test]
 fn symbols_are_named_after_functions_even_inlined_ones() {
     let source = ":memcpy(,.) :_start(>memcpy # >_start 1) >_start";
     for level in 0..=2 {
