@@ -10,6 +10,8 @@ mod large_sources;
 mod limits;
 mod mach_o;
 #[cfg(target_os = "linux")]
+mod outputs;
+#[cfg(target_os = "linux")]
 mod streams;
 mod targets;
 #[cfg(target_os = "linux")]
