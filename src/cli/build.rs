@@ -4,7 +4,7 @@ use super::arguments::{Build, Cpu, Emit, Run};
 use super::input::Input;
 use super::output::{self, Destination};
 use super::progress::Progress;
-use super::{Result, execute, failed, usage};
+use super::{Result, execute, failed, files, usage};
 use crate::backend::{self, Backend, Limits};
 use crate::ir::Program;
 use crate::link;
@@ -48,7 +48,7 @@ pub fn run(settings: &Run) -> Result {
     let input = Input::load(&settings.source)?;
     let executable = Job::start(&input, settings, target)?.executable()?;
     execute::execute(&executable, &input.short_name())
-        .map_err(|error| failed(format!("cannot run the program: {}", output::describe(&error))))
+        .map_err(|error| failed(format!("cannot run the program: {}", files::describe(&error))))
 }
 
 pub fn list_targets() -> Result {

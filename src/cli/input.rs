@@ -1,7 +1,7 @@
 //! Finds a program's source and language, and takes it through the front end.
 
 use super::arguments::{Origin, SourceArguments};
-use super::output::describe;
+use super::files::describe;
 use super::{Error, Result, failed, report, shown, usage};
 use crate::diagnostic::Diagnostics;
 use crate::frontend::{self, Dialect, Language, Packing, Syntax, View};

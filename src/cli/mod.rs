@@ -3,6 +3,7 @@
 mod arguments;
 mod build;
 mod execute;
+mod files;
 mod input;
 mod inspect;
 mod output;

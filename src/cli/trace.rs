@@ -1,8 +1,9 @@
 //! `esoc trace`.
 
 use super::arguments::Trace;
+use super::files::describe;
 use super::input::Input;
-use super::output::{Destination, describe};
+use super::output::Destination;
 use super::{Result, failed, report, usage};
 use crate::ir::interp::{Host, Stop};
 use crate::ir::{Failure, Program};

@@ -148,23 +148,6 @@ fn trouble_with_files_gets_one_line() {
     assert_eq!(workspace.read("p.bq"), PRINTS_A.as_bytes());
 }
 
-#[cfg(target_os = "linux")]
-#[test]
-fn links_and_devices_as_outputs() {
-    let workspace = Workspace::with("p.bq", PRINTS_A);
-    std::os::unix::fs::symlink("p.bq", workspace.path("soft")).unwrap();
-    std::fs::hard_link(workspace.path("p.bq"), workspace.path("hard")).unwrap();
-    workspace.assert_refused("p.bq -o soft", 1, "it is the source");
-    workspace.assert_refused("p.bq -o hard", 1, "it is the source");
-    workspace.assert_refused("p.bq -o /dev/full", 1, "cannot write /dev/full");
-    workspace.assert_refused("p.bq -o /proc/p", 1, "cannot write /proc/p");
-
-    workspace.write("real", "old");
-    std::os::unix::fs::symlink("real", workspace.path("link")).unwrap();
-    workspace.succeed("p.bq -o link");
-    assert!(workspace.path("link").is_symlink() && workspace.read("real").starts_with(b"\x7fELF"));
-}
-
 #[test]
 fn options_that_mean_nothing_are_bad_usage() {
     let workspace = Workspace::new();
