@@ -28,7 +28,7 @@ fn has_extension(path: &Path, wanted: &str) -> bool {
 }
 
 /// The language that a file's name gives, and whether it says that the file is packed.
-fn kind_of(path: &Path) -> Option<(Language, bool)> {
+pub fn kind_of(path: &Path) -> Option<(Language, bool)> {
     let packed = has_extension(path, "bin");
     let inner = if packed { Path::new(path.file_stem()?) } else { path };
     let language = Language::from_extension(inner.extension()?.to_str()?)?;

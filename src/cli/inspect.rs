@@ -46,7 +46,7 @@ pub fn pack(arguments: &Convert) -> Result {
         name.push(format!(".{}.bin", input.language.description().extensions[0]));
         PathBuf::from(name)
     });
-    let destination = Destination::new(&path, Some(&input))?;
+    let destination = Destination::for_source(&path, &input)?;
     input.parse()?;
     destination.write(&(packing.pack)(&input.source), false)
 }
@@ -54,6 +54,6 @@ pub fn pack(arguments: &Convert) -> Result {
 pub fn unpack(arguments: &Convert) -> Result {
     let input = Input::read(&arguments.origin, true)?;
     let text = (packing_of(input.language)?.to_text)(&input.source);
-    Destination::new(arguments.output.as_deref().unwrap_or(Path::new("-")), Some(&input))?
+    Destination::for_source(arguments.output.as_deref().unwrap_or(Path::new("-")), &input)?
         .write(text.as_bytes(), false)
 }

@@ -1,8 +1,9 @@
 //! Writes results: to standard output, or to a file that it is safe to replace.
 
-use super::files::{describe, folder_of, write_file};
-use super::input::Input;
+use super::files::{describe, folder_of, link_chain, write_file};
+use super::input::{Input, kind_of};
 use super::{Result, failed, shown};
+use crate::frontend::Language;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -24,16 +25,31 @@ pub enum Destination {
 }
 
 impl Destination {
+    /// For anything but a source.
     pub fn new(path: &Path, input: Option<&Input>) -> Result<Self> {
+        Self::checked(path, input, None)
+    }
+
+    /// For another form of `input`'s program, which may replace a source in the same language.
+    pub fn for_source(path: &Path, input: &Input) -> Result<Self> {
+        Self::checked(path, Some(input), Some(input.language))
+    }
+
+    fn checked(path: &Path, input: Option<&Input>, replaceable: Option<Language>) -> Result<Self> {
         if path == Path::new("-") {
             return Ok(Self::Stdout);
         }
         let problem = if input.is_some_and(|input| input.is_stored_at(path)) {
-            "it is the source; choose another name"
+            "it is the source; choose another name".into()
+        } else if let Some(language) = language_of_existing(path)
+            && Some(language) != replaceable
+        {
+            let title = language.description().title;
+            format!("by its name it is a {title} source; choose another name")
         } else if path.is_dir() {
-            "it is a folder; choose another name"
+            "it is a folder; choose another name".into()
         } else if !folder_of(path).is_dir() {
-            "its folder does not exist"
+            "its folder does not exist".into()
         } else {
             return Ok(Self::File(path.into()));
         };
@@ -55,4 +71,12 @@ impl Destination {
         })?;
         Ok(ExitCode::SUCCESS)
     }
+}
+
+/// The language of the file that is at `path` now, going by any of the names that lead to it.
+fn language_of_existing(path: &Path) -> Option<Language> {
+    if !path.is_file() {
+        return None;
+    }
+    link_chain(path).iter().find_map(|name| kind_of(name)).map(|(language, _)| language)
 }

@@ -80,3 +80,31 @@ fn the_source_is_safe_under_its_other_names() {
     workspace.assert_refused("--lang bq p.txt -o soft", 1, "it is the source");
     workspace.assert_refused("--lang bq p.txt -o hard", 1, "it is the source");
 }
+
+#[test]
+fn no_other_source_is_replaced() {
+    let workspace = Workspace::with("c.bq", PRINTS_A);
+    workspace.write("p.bq.txt", PRINTS_A);
+    workspace.write("n.bito", "01 000 110");
+    let sources = ["p.bq", "P.PEB", "p.bito.bin"];
+    for name in sources {
+        workspace.write(name, "precious");
+    }
+    symlink("p.bq", workspace.path("link")).unwrap();
+    for arguments in [
+        "--lang bq p.bq.txt",
+        "c.bq -o p.bq",
+        "c.bq -o link",
+        "c.bq --emit obj -o P.PEB",
+        "c.bq --emit ir -o p.bito.bin",
+        "--emit runtime -o p.bq",
+        "trace c.bq --picture p.bq",
+        "pack n.bito -o p.bq",
+    ] {
+        workspace.assert_refused(arguments, 1, "source; choose another name");
+    }
+    assert_eq!(sources.map(|name| workspace.read(name)), [b"precious"; 3]);
+
+    workspace.succeed("pack n.bito -o p.bito.bin");
+    assert_eq!(workspace.succeed("run p.bito.bin"), "3");
+}
