@@ -2,7 +2,7 @@
 
 use super::arguments::{Origin, SourceArguments};
 use super::files::describe;
-use super::{Error, Result, failed, report, shown, usage};
+use super::{Error, Result, failed, report, shown, streams, usage};
 use crate::diagnostic::Diagnostics;
 use crate::frontend::{self, Dialect, Language, Packing, Syntax, View};
 use crate::ir::Program;
@@ -91,7 +91,9 @@ impl Input {
                 Box::new(open(path).map_err(|error| cannot_read(&shown(path), error))?),
             ),
             (None, Some(text)) => ("<argument>".into(), Box::new(text.as_encoded_bytes())),
-            (None, None) if origin.file.is_some() => ("<stdin>".into(), Box::new(io::stdin())),
+            (None, None) if origin.file.is_some() => {
+                ("<stdin>".into(), streams::stdin().map_err(|error| cannot_read("<stdin>", error))?)
+            }
             (None, None) => {
                 return Err(usage("give a source: a file, `-` for standard input, or `-e TEXT`"));
             }

@@ -11,6 +11,7 @@ mod process;
 mod progress;
 mod quantities;
 pub(crate) mod report;
+mod streams;
 mod trace;
 
 use crate::show::shown;

@@ -2,16 +2,20 @@
 
 use super::files::{describe, folder_of, link_chain, write_file};
 use super::input::{Input, kind_of};
-use super::{Result, failed, shown};
+use super::{Result, failed, shown, streams};
 use crate::frontend::Language;
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 pub fn to_stdout(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+    let written = streams::stdout().and_then(|stdout| {
+        let mut out = BufWriter::new(stdout);
+        write(&mut out)?;
+        out.flush()
+    });
+    match written {
+        Err(error) if !streams::reader_has_gone(&error) => {
             Err(failed(format!("cannot write the output: {}", describe(&error))))
         }
         _ => Ok(ExitCode::SUCCESS),

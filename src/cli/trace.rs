@@ -4,13 +4,13 @@ use super::arguments::Trace;
 use super::files::describe;
 use super::input::Input;
 use super::output::Destination;
-use super::{Result, failed, report, usage};
+use super::{Result, failed, report, streams, usage};
 use crate::ir::interp::{Host, Stop};
 use crate::ir::{Failure, Program};
 use crate::shared::abi::STATUS_LIMIT;
 use crate::source::Span;
 use crate::trace::{self, Picture, Tracer};
-use std::io::{self, BufRead, BufWriter, ErrorKind, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::process::ExitCode;
 
 const LISTED_STEPS: u64 = 1000;
@@ -37,7 +37,9 @@ pub fn trace(arguments: &Trace) -> Result {
     let most_steps =
         arguments.steps.unwrap_or(if picture.is_some() { DRAWN_STEPS } else { LISTED_STEPS });
 
-    let (mut tracer, mut streams, mut steps) = (Tracer::new(&program), Streams::new(), 0);
+    let mut tracer = Tracer::new(&program);
+    let mut streams = Streams::new().map_err(|error| failed(describe(&error)))?;
+    let mut steps = 0;
     let stop = loop {
         let step = match tracer.advance(&mut streams) {
             Ok(_) if steps == most_steps => break None,
@@ -113,18 +115,22 @@ fn first_command(input: &Input, program: &Program, line: u32) -> Result<Span> {
 
 /// The process's own streams. Output and the log are flushed in turn, so they stay in order.
 struct Streams {
-    input: io::StdinLock<'static>,
+    input: BufReader<Box<dyn Read>>,
     input_ended: bool,
-    output: BufWriter<io::StdoutLock<'static>>,
+    output: BufWriter<Box<dyn Write>>,
     log: BufWriter<io::StderrLock<'static>>,
     failure: Option<(&'static str, io::Error)>,
 }
 
 impl Streams {
-    fn new() -> Self {
-        let (output, log) =
-            (BufWriter::new(io::stdout().lock()), BufWriter::new(io::stderr().lock()));
-        Self { input: io::stdin().lock(), input_ended: false, output, log, failure: None }
+    fn new() -> io::Result<Self> {
+        Ok(Self {
+            input: BufReader::new(streams::stdin()?),
+            input_ended: false,
+            output: BufWriter::new(streams::stdout()?),
+            log: BufWriter::new(io::stderr().lock()),
+            failure: None,
+        })
     }
 
     fn attempt<T>(
@@ -153,7 +159,7 @@ impl Streams {
         // Whatever goes wrong is kept in `failure`.
         let _ = self.flush();
         match self.failure {
-            Some((action, error)) if error.kind() != ErrorKind::BrokenPipe => {
+            Some((action, error)) if !streams::reader_has_gone(&error) => {
                 Err(failed(format!("cannot {action}: {}", describe(&error))))
             }
             _ => Ok(()),

@@ -1,6 +1,6 @@
 //! Executables with real pipes and signals.
 
-use crate::common::process::{spawn, wait};
+use crate::common::process::{run, spawn, wait};
 use crate::limits::limited;
 use crate::workspace::{Workspace, example};
 use std::fs::File;
@@ -149,6 +149,26 @@ fn a_closed_pipe_ends_the_program_quietly() {
         read_some(&mut child.stdout.take().unwrap(), 3);
         let output = child.wait_with_output().unwrap();
         assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+    }
+}
+
+#[test]
+fn a_closed_stream_is_an_error_for_esoc_as_for_an_executable() {
+    let workspace = Workspace::new();
+    workspace.program("p.bq", ",.", "");
+    for (script, message) in [
+        ("./program.exe >&-", "cannot write the output"),
+        ("$0 run p.bq >&-", "cannot write the output"),
+        ("$0 trace p.bq >&-", "cannot write the output"),
+        ("$0 explain p.bq >&-", "cannot write the output"),
+        ("./program.exe <&-", "cannot read the input"),
+        ("$0 run p.bq <&-", "cannot read the input"),
+        ("$0 trace p.bq <&-", "cannot read the input"),
+        ("$0 check --lang bq - <&-", "cannot read <stdin>"),
+    ] {
+        let mut shell = workspace.tool("sh");
+        let outcome = run(shell.args(["-c", script, env!("CARGO_BIN_EXE_esoc")]), "A");
+        assert!(outcome.status == 1 && outcome.stderr.contains(message), "{script}: {outcome:?}");
     }
 }
 
