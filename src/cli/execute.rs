@@ -11,7 +11,8 @@ pub fn execute(executable: &[u8], name: &str) -> io::Result<ExitCode> {
     use std::os::{fd::AsRawFd, unix::process::CommandExt};
 
     let replace_process = || {
-        let mut file = std::fs::File::from(memfd_create("esoc-program", MemfdFlags::CLOEXEC)?);
+        // It must stay open: where the kernel starts an emulator instead, that opens it by name.
+        let mut file = std::fs::File::from(memfd_create("esoc-program", MemfdFlags::empty())?);
         file.write_all(executable)?;
         Err(Command::new(format!("/proc/self/fd/{}", file.as_raw_fd())).arg0(name).exec())
     };

@@ -136,6 +136,20 @@ fn run_becomes_the_program() {
     assert_eq!(wait(&mut child).signal(), Some(libc::SIGTERM));
 }
 
+/// That is what an emulator does, if it is registered with `binfmt_misc` without the `O` flag.
+#[test]
+fn the_program_that_run_starts_can_be_opened_by_its_name() {
+    let workspace = Workspace::with("p.bq", "01000001. ,");
+    let mut child = start(workspace.command("run p.bq"));
+    assert_eq!(read_some(child.stdout.as_mut().unwrap(), 1), b"A");
+    let process = std::path::PathBuf::from(format!("/proc/{}", child.id()));
+    let program = process.join("exe").read_link().unwrap();
+    let mut open_files = process.join("fd").read_dir().unwrap();
+    assert!(open_files.any(|entry| entry.unwrap().path().read_link().unwrap() == program));
+    drop(child.stdin.take());
+    assert!(wait(&mut child).success());
+}
+
 #[test]
 fn a_closed_pipe_ends_the_program_quietly() {
     let workspace = Workspace::with("long.bq", "?()".repeat(100_000));
