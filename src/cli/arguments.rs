@@ -38,8 +38,8 @@ pub enum Command {
     Build(Build),
     /// Build a program and run it, passing on its input, output and exit status
     Run(Run),
-    /// Report a program's errors and warnings
-    Check(SourceArguments),
+    /// Report the errors and warnings of one or more programs
+    Check(Check),
     /// List a program's commands in words, with their positions
     Explain(SourceArguments),
     /// Run a program step by step, showing its state on stderr or drawing it
@@ -56,7 +56,7 @@ pub enum Command {
     Man,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct Origin {
     /// The source file, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
@@ -69,7 +69,7 @@ pub struct Origin {
     pub lang: Option<Language>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct SourceArguments {
     #[command(flatten)]
     pub origin: Origin,
@@ -82,6 +82,15 @@ pub struct SourceArguments {
     /// How Bitdeque and Pebbles print their bits [default: bits]
     #[arg(long, value_name = "FORMAT")]
     pub output_format: Option<OutputFormat>,
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[command(flatten)]
+    pub source: SourceArguments,
+    /// Further source files
+    #[arg(value_name = "MORE", value_hint = ValueHint::FilePath)]
+    pub more_files: Vec<PathBuf>,
 }
 
 #[derive(Args)]

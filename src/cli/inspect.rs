@@ -1,6 +1,6 @@
 //! The commands that need only the front end.
 
-use super::arguments::{Convert, SourceArguments};
+use super::arguments::{Check, Convert, SourceArguments};
 use super::input::{Input, packing_of};
 use super::output::{self, Destination};
 use super::{Result, failed, shown};
@@ -10,8 +10,22 @@ use std::process::ExitCode;
 /// Deeper lines say their depth instead, so that a listing stays linear in its source.
 const DEEPEST_INDENT: usize = 24;
 
-pub fn check(arguments: &SourceArguments) -> Result {
-    Input::load(arguments)?.lower(false).map(|_| ExitCode::SUCCESS)
+/// Checks every source, whatever is wrong with earlier ones, and gives the worst status.
+pub fn check(arguments: &Check) -> ExitCode {
+    let mut status = check_one(&arguments.source);
+    for file in &arguments.more_files {
+        let mut source = arguments.source.clone();
+        source.origin.file = Some(file.clone());
+        status = status.max(check_one(&source));
+    }
+    ExitCode::from(status)
+}
+
+fn check_one(source: &SourceArguments) -> u8 {
+    match Input::load(source).and_then(|input| input.lower(false)) {
+        Ok(_) => 0,
+        Err(error) => error.report(),
+    }
 }
 
 pub fn explain(arguments: &SourceArguments) -> Result {

@@ -28,6 +28,23 @@ enum Error {
     Usage(String),
 }
 
+impl Error {
+    /// Says what is left to say, and returns the exit status.
+    fn report(self) -> u8 {
+        match self {
+            Self::BadProgram => 1,
+            Self::Failed(message) => {
+                report::error(&message);
+                1
+            }
+            Self::Usage(message) => {
+                report::error(&message);
+                2
+            }
+        }
+    }
+}
+
 type Result<T = ExitCode> = std::result::Result<T, Error>;
 
 fn failed(cause: impl ToString) -> Error {
@@ -48,7 +65,7 @@ pub fn main() -> ExitCode {
     let outcome = match arguments.command.unwrap_or(Command::Build(arguments.build)) {
         Command::Build(arguments) => build::build(&arguments),
         Command::Run(arguments) => build::run(&arguments),
-        Command::Check(source) => inspect::check(&source),
+        Command::Check(arguments) => Ok(inspect::check(&arguments)),
         Command::Explain(source) => inspect::explain(&source),
         Command::Trace(arguments) => trace::trace(&arguments),
         Command::Pack(arguments) => inspect::pack(&arguments),
@@ -61,14 +78,7 @@ pub fn main() -> ExitCode {
         }
         Command::Man => output::to_stdout(write_manual),
     };
-    let (status, message) = match outcome {
-        Ok(status) => return status,
-        Err(Error::BadProgram) => return ExitCode::FAILURE,
-        Err(Error::Failed(message)) => (1, message),
-        Err(Error::Usage(message)) => (2, message),
-    };
-    report::error(&message);
-    ExitCode::from(status)
+    outcome.unwrap_or_else(|error| error.report().into())
 }
 
 /// One page, with the options of each command that has its own.

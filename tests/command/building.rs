@@ -122,6 +122,17 @@ fn a_bad_program_leaves_the_old_output() {
 }
 
 #[test]
+fn check_takes_many_files_and_goes_on_after_a_bad_one() {
+    let workspace = Workspace::with("a.bq", PRINTS_A);
+    workspace.write("b.bq", ")");
+    workspace.write("c.peb", "(");
+    assert_eq!(workspace.succeed("check a.bq a.bq"), "");
+    for message in ["b.bq:1:1: error", "cannot read gone.bq", "c.peb:1:1: error"] {
+        workspace.assert_refused("check b.bq gone.bq c.peb a.bq", 1, message);
+    }
+}
+
+#[test]
 fn a_warning_does_not_fail_the_build() {
     let outcome = Workspace::with("p.bq", "; soon").esoc("p.bq");
     assert!(outcome.status == 0 && outcome.stderr.starts_with("p.bq:1:1: warning:"), "{outcome:?}");
