@@ -6,6 +6,7 @@ mod execute;
 mod files;
 mod input;
 mod inspect;
+mod mistakes;
 mod output;
 mod process;
 mod progress;
@@ -60,8 +61,10 @@ fn usage(message: impl Into<String>) -> Error {
 /// It treats the process as its own, so call it as the whole of `main`.
 pub fn main() -> ExitCode {
     process::prepare();
-    let arguments =
-        Arguments::try_parse().unwrap_or_else(|error| report::with_text_made_safe(error).exit());
+    let arguments = match parse_arguments() {
+        Ok(arguments) => arguments,
+        Err(error) => return error.report().into(),
+    };
     let outcome = match arguments.command.unwrap_or(Command::Build(arguments.build)) {
         Command::Build(arguments) => build::build(&arguments),
         Command::Run(arguments) => build::run(&arguments),
@@ -79,6 +82,17 @@ pub fn main() -> ExitCode {
         Command::Man => output::to_stdout(write_manual),
     };
     outcome.unwrap_or_else(|error| error.report().into())
+}
+
+/// clap itself ends the process after `--help`, and after the mistakes that it explains well.
+fn parse_arguments() -> Result<Arguments> {
+    Arguments::try_parse().map_err(|error| {
+        let words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+        match mistakes::explain(&error, &words.collect::<Vec<_>>()) {
+            Some(message) => usage(message),
+            None => report::with_text_made_safe(error).exit(),
+        }
+    })
 }
 
 /// One page, with the options of each command that has its own.

@@ -181,6 +181,25 @@ fn options_that_mean_nothing_are_bad_usage() {
     }
 }
 
+#[test]
+fn misplaced_words_get_the_command_to_type() {
+    let workspace = Workspace::with("a.bq", PRINTS_A);
+    for (arguments, message) in [
+        ("a.bq b.bq", "type `esoc a.bq`, and then the same for `b.bq`"),
+        ("build -O 1 a.bq b.bq", "type `esoc build -O 1 a.bq`, and then the same for `b.bq`"),
+        ("a.bq out", "to name the output, type `esoc a.bq -o out`"),
+        ("run a.bq input.txt", "a program takes no arguments"),
+        ("-O0 run a.bq", "the command comes first: type `esoc run -O0 a.bq`"),
+        ("--steps 4 trace a.bq", "type `esoc trace --steps 4 a.bq`"),
+        ("$(a).bq run", "type `esoc run '$(a).bq'`"),
+        ("rnu a.bq", "`rnu` is not a command; did you mean `esoc run a.bq`?"),
+        ("compile a.bq -o run", "did you mean `esoc build a.bq -o run`?"),
+        ("a.bq --fast", "unexpected argument '--fast'"),
+    ] {
+        workspace.assert_refused(arguments, 2, message);
+    }
+}
+
 #[cfg(unix)]
 #[test]
 fn names_in_messages_stay_text() {
