@@ -23,7 +23,7 @@ fn main() {
     for checked_in in archives {
         let triple = checked_in.file_stem().and_then(|stem| stem.to_str()).expect("a triple");
         let is_native = triple == variable("TARGET") && triple == variable("HOST");
-        let archive = match is_native && manifest.exists() && has_dependencies(&manifest) {
+        let archive = match is_native && manifest.exists() && has_dependencies(&manifest, triple) {
             true => build_runtime(&manifest, triple, &out),
             false => checked_in.clone(),
         };
@@ -40,28 +40,32 @@ fn variable(name: &str) -> String {
     env::var(name).unwrap_or_else(|_| panic!("cargo sets {name}"))
 }
 
-/// Fetching esoc's own dependencies for an offline build does not fetch the runtime's.
-fn has_dependencies(manifest: &Path) -> bool {
+/// Cargo, for the runtime. It never uses the network, since this script cannot tell whether the
+/// build that it is part of may.
+fn cargo(command: &str, manifest: &Path, triple: &str) -> Command {
     let mut cargo = Command::new(variable("CARGO"));
-    let fetched = cargo
-        .args(["fetch", "--manifest-path"])
-        .arg(manifest)
-        .status()
-        .is_ok_and(|status| status.success());
-    if !fetched {
-        println!(
-            "cargo::warning=cannot fetch the runtime's dependencies; using its checked-in archive"
-        );
+    cargo.args([command, "--offline", "--locked", "--target", triple]);
+    cargo.arg("--manifest-path").arg(manifest);
+    cargo
+}
+
+/// They are esoc's build dependencies too, so they are missing only if esoc is being built with
+/// other versions than its lock file has.
+fn has_dependencies(manifest: &Path, triple: &str) -> bool {
+    let found = cargo("fetch", manifest, triple).status().is_ok_and(|status| status.success());
+    if !found {
+        println!("cargo::warning=the runtime's dependencies are missing; using its checked-in archive");
     }
-    fetched
+    found
 }
 
 fn build_runtime(manifest: &Path, triple: &str, out: &Path) -> PathBuf {
     println!("cargo::rerun-if-changed=runtime/crate/Cargo.toml");
     println!("cargo::rerun-if-changed=runtime/crate/Cargo.lock");
-    let mut cargo = Command::new(variable("CARGO"));
-    cargo.args(["build", "--release", "--locked", "--target", triple, "--manifest-path"]);
-    cargo.arg(manifest).arg("--target-dir").arg(out.join("runtime"));
+    let mut cargo = cargo("build", manifest, triple);
+    cargo.args(["--profile", "archive", "--target-dir"]).arg(out.join("runtime"));
+    // A build folder from the user's configuration is locked by the build that runs this script.
+    cargo.env("CARGO_BUILD_BUILD_DIR", out.join("runtime"));
     // Flags meant for esoc, such as `target-cpu=native` or coverage, must not reach the programs
     // that it compiles.
     cargo.env("CARGO_ENCODED_RUSTFLAGS", "").env_remove("RUSTC_WORKSPACE_WRAPPER");
@@ -71,5 +75,5 @@ fn build_runtime(manifest: &Path, triple: &str, out: &Path) -> PathBuf {
         cargo.env_remove(name);
     }
     assert!(cargo.status().expect("cargo runs").success(), "the runtime did not build");
-    out.join("runtime").join(triple).join("release/libesoc_runtime.a")
+    out.join("runtime").join(triple).join("archive/libesoc_runtime.a")
 }
