@@ -1,7 +1,8 @@
 //! Random programs must do the same after every pass, and as executables, as the interpreter
 //! says that they do when freshly lowered.
 
-use super::generate::{self, pick};
+use super::common::tools::{Runner, installed_runners};
+use super::generate::{self, large_programs, long_runs, pick};
 use super::harness::{LEVELS, Outcome, Subject, for_seeds};
 use crate::frontend::Language;
 use crate::ir::{Program, verify::verify};
@@ -100,74 +101,47 @@ fn executables_agree_with_the_interpreter() {
     });
 }
 
-/// Long enough for rows to be widened and replaced, and for the deque to slide and grow. That is
-/// too long to interpret, so the reference is the executable with no passes.
+/// Too long to interpret, so the reference is the executable with no passes.
 #[test]
-fn long_transducer_runs_agree_with_plain_code() {
-    for_seeds(40, |rng| {
-        let (states, cells) = (rng.usize(1..6), pick(rng, &[1, 2, 5, 13, 30, 45, 70, 900]));
-        let (rounds, grows) = (3_000_000usize / cells, cells > 100 && rng.bool());
-        let mut arm = || (format!("1{}", rng.u8(..2)), rng.usize(..states));
-        let rules: Vec<_> = (0..states).map(|_| [arm(), arm()]).collect();
-        let row: String = (0..cells).map(|_| format!("1{}", rng.u8(..2))).collect();
-        let subject = match rng.bool() {
-            true => queue_automaton(&rules, &row, rounds.ilog2(), grows),
-            false => deque_counter(&rules, &row, rounds.ilog2() - 2, rng.bool()),
-        };
-        let [plain, tabulated] = [Level::None, Level::Static]
-            .map(|level| subject.run_natively(&subject.compile(level), false));
-        assert!(plain.status == 0 && plain.stdout.len() > 2 * cells, "{plain:?}: {subject}");
-        assert_eq!(tabulated, plain, "{subject}");
+fn long_runs_agree_with_plain_code() {
+    for_seeds(60, |rng| {
+        let (subject, expected) = long_run(rng);
+        let optimised = subject.compile(pick(rng, &LEVELS[1..]));
+        assert_eq!(subject.run_natively(&optimised, false), expected, "{subject}");
     });
 }
 
-/// For each state and bit: the cell to write, and the next state.
-type Rules = [[(String, usize); 2]];
-
-fn queue_automaton(rules: &Rules, row: &str, doublings: u32, grows: bool) -> Subject {
-    let end = if grows { "110" } else { "0" };
-    let state = |(number, [zero, one]): (usize, &[(String, usize); 2])| {
-        format!(":s{number}(?(?({} >s{} <){} >s{} <){end})\n", one.0, one.1, zero.0, zero.1)
-    };
-    let mut text: String = rules.iter().enumerate().map(state).collect();
-    text += ":count(?(1 ?(0 \" <) 1 >copy <) 0) :copy(?(1 ?(1 \" <) 0 \" <) 0) :x0(>s0 >count)\n";
-    text.extend((1..=doublings).map(|level| format!(":x{level}(>x{0} >x{0})\n", level - 1)));
-    Subject::new(Language::BitQueue, &format!("{text}{row}0 >x{doublings} #"), "")
+#[test]
+fn long_runs_agree_on_every_target() {
+    let runners = installed_runners();
+    for_seeds(12, |rng| {
+        let (subject, expected) = long_run(rng);
+        assert_on_each(&runners, rng, &subject, &expected);
+    });
 }
 
-/// A binary counter, then the row; it halts when the counter overflows.
-fn deque_counter(rules: &Rules, row: &str, digits: u32, mirrored: bool) -> Subject {
-    let (take, put) = if mirrored { ("POP", "INJECT") } else { ("EJECT", "PUSH") };
-    let write = |bits: &str, register: u8| {
-        let flips =
-            bits.bytes().scan(b'0' + register, |old, bit| Some(std::mem::replace(old, bit) != bit));
-        flips
-            .map(|flips| format!("{} {put} ", if flips { "INVERT" } else { "" }))
-            .collect::<String>()
-    };
-    let mut text = write(&format!("{}0{row}0", "10".repeat(digits as usize)), 0);
-    text += &format!("add: {take} {put} INVERT @end {take} INVERT {put} INVERT @add ");
-    text += &format!("copy: {take} {put} INVERT @s0 {take} {put} @copy INVERT @copy ");
-    for (number, [zero, one]) in rules.iter().enumerate() {
-        let arm = |(cell, next): &(String, usize), register| {
-            format!("{} @s{next} INVERT @s{next}", write(cell, register))
-        };
-        text += &format!(
-            "s{number}: {take} @c{number} {put} INVERT @add c{number}: {take} @o{number} {} o{number}: {} ",
-            arm(zero, 0),
-            arm(one, 1)
-        );
+/// These have many units, with the large frames and far branches that small programs never do.
+#[test]
+fn large_programs_agree_on_every_target() {
+    let runners = installed_runners();
+    for_seeds(25, |rng| {
+        let (subject, _, expected) = finishing(rng, 50 * WORK, large_programs::any);
+        assert_eq!(expected.status, 0, "it should run to its end: {expected:?}: {subject}");
+        assert_on_each(&runners, rng, &subject, &expected);
+    });
+}
+
+fn long_run(rng: &mut Rng) -> (Subject, Outcome) {
+    let subject = long_runs::any(rng);
+    let outcome = subject.run_natively(&subject.compile(Level::None), false);
+    assert!(outcome.status == 0 && outcome.stdout.len() > 2, "{outcome:?}: {subject}");
+    (subject, outcome)
+}
+
+fn assert_on_each(runners: &[Runner], rng: &mut Rng, subject: &Subject, expected: &Outcome) {
+    for runner in runners {
+        let level = pick(rng, &LEVELS);
+        let target = runner.target;
+        assert_eq!(&subject.run_with(runner, level), expected, "{target} {level:?}: {subject}");
     }
-    text += "end:";
-    let operations = || text.split_whitespace();
-    let number = |label: &str| {
-        1 + operations()
-            .take_while(|word| word.strip_suffix(':') != Some(label))
-            .filter(|word| !word.ends_with(':'))
-            .count()
-    };
-    let resolved = operations().filter(|word| !word.ends_with(':')).map(|word| {
-        word.strip_prefix('@').map_or(word.into(), |label| format!("GOTO {}", number(label)))
-    });
-    Subject::new(Language::Bitdeque, &resolved.collect::<Vec<_>>().join(" "), "")
 }

@@ -2,7 +2,7 @@
 
 pub use super::common::process::Outcome;
 
-use super::common::process;
+use super::common::{process, tools::Runner};
 use crate::backend::{self, Backend};
 use crate::diagnostic::Diagnostics;
 use crate::frontend::{self, Language, Options};
@@ -11,6 +11,8 @@ use crate::ir::{Failure, Program, verify::verify};
 use crate::opt::{self, Level};
 use crate::{link, source::Source, target::Target};
 use fastrand::Rng;
+use std::path::Path;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 pub const LEVELS: [Level; 3] = [Level::None, Level::Static, Level::Full];
@@ -92,12 +94,17 @@ impl Subject {
         Some(host.outcome)
     }
 
-    pub fn executable(&self, program: &Program, fragmented: bool) -> Vec<u8> {
-        let target = Target::host().unwrap();
+    fn executable(
+        &self,
+        program: &Program,
+        target: &Target,
+        optimise: bool,
+        fragmented: bool,
+    ) -> Vec<u8> {
         let options = backend::Options {
             target,
             native_cpu: false,
-            optimise: true,
+            optimise,
             symbols: fragmented,
             source_name: &self.name,
             limits: Default::default(),
@@ -114,13 +121,25 @@ impl Subject {
     }
 
     pub fn run_natively(&self, program: &Program, fragmented: bool) -> Outcome {
+        let executable = self.executable(program, Target::host().unwrap(), true, fragmented);
+        self.run(&executable, |path| Command::new(path))
+    }
+
+    /// Builds as the command would, for the runner's target.
+    pub fn run_with(&self, runner: &Runner, level: Level) -> Outcome {
+        let target = Target::parse(runner.target).unwrap();
+        let executable = self.executable(&self.compile(level), target, level > Level::None, false);
+        self.run(&executable, |path| runner.command(path))
+    }
+
+    fn run(&self, executable: &[u8], command: impl FnOnce(&Path) -> Command) -> Outcome {
         let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join(format!("program{}", std::env::consts::EXE_SUFFIX));
-        std::fs::write(&path, self.executable(program, fragmented)).unwrap();
+        let path = folder.path().join("program.exe");
+        std::fs::write(&path, executable).unwrap();
         #[cfg(unix)]
         std::fs::set_permissions(&path, std::os::unix::fs::PermissionsExt::from_mode(0o700))
             .unwrap();
-        process::run(&mut std::process::Command::new(path), &self.stdin)
+        process::run(&mut command(&path), &self.stdin)
     }
 
     /// Interpreted and native, at each of the levels, in one unit and in many.

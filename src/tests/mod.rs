@@ -13,4 +13,5 @@ mod passes;
 mod common {
     pub mod cases;
     pub mod process;
+    pub mod tools;
 }

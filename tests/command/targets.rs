@@ -2,10 +2,10 @@
 
 use crate::common::cases;
 use crate::common::process::{Outcome, run};
-use crate::workspace::{Workspace, doubled, example, has_tool, quiet_output};
+use crate::common::tools::{self, Runner, has_tool};
+use crate::workspace::{Workspace, doubled, example, quiet_output};
 use object::read::elf::{ElfFile64, ProgramHeader};
 use object::{Endianness, Object, ObjectSection, ObjectSymbol, elf, pe, read::pe::PeFile64};
-use std::process::Command;
 
 const LINUX: [(&str, object::Architecture); 3] = [
     ("x86_64-linux", object::Architecture::X86_64),
@@ -31,14 +31,18 @@ fn symbols(executable: &[u8]) -> Vec<String> {
 }
 
 /// Runs every case, and what only a real run can show of limits and deep recursion.
-fn check_behaviour(target: &str, runner: impl Fn(&Workspace) -> Command) {
+fn check_behaviour(runner: &Runner) {
+    if !runner.is_installed() {
+        return;
+    }
+    let target = runner.target;
     let outcome = |name: &str, source: &str, flags: &str, stdin: &str| {
         let workspace = Workspace::with(name, source);
         assert_eq!(
             workspace.esoc(&format!("{name} -o program.exe --target {target} {flags}")).status,
             0
         );
-        run(runner(&workspace).arg("./program.exe"), stdin)
+        run(&mut runner.command(workspace.path("program.exe")), stdin)
     };
     for case in cases::all() {
         let Some(stdout) = &case.stdout else { continue };
@@ -60,6 +64,8 @@ fn check_behaviour(target: &str, runner: impl Fn(&Workspace) -> Command) {
     }
     let compact = ",.".repeat(3000);
     assert_eq!(outcome("p.bq", &compact, "-O0", &compact).stdout, compact.as_bytes()[..3000]);
+    // On RISC-V this has an island in an epilogue.
+    assert_eq!(outcome("p.2bcmc", &"-".repeat(1588), "-O0", &"0 ".repeat(1589)).stdout, b"0\n");
     let limited = |limit| Outcome {
         stdout: "A".into(),
         stderr: format!("p.bq: error: the {limit} limit was reached\n"),
@@ -75,49 +81,22 @@ fn check_behaviour(target: &str, runner: impl Fn(&Workspace) -> Command) {
 
 #[test]
 fn aarch64_runs() {
-    if has_tool("qemu-aarch64", "running aarch64 executables") {
-        check_behaviour("aarch64-linux", |workspace| workspace.tool("qemu-aarch64"));
-    }
+    check_behaviour(&tools::AARCH64);
 }
 
 #[test]
 fn riscv64_runs() {
-    if has_tool("qemu-riscv64", "running riscv64 executables") {
-        check_behaviour("riscv64-linux", |workspace| workspace.tool("qemu-riscv64"));
-    }
+    check_behaviour(&tools::RISCV64);
 }
 
 #[test]
 fn x86_64_runs_on_the_oldest_processors() {
-    if has_tool("qemu-x86_64", "running x86-64 executables on a baseline processor") {
-        check_behaviour("x86_64-linux", |workspace| {
-            let mut qemu = workspace.tool("qemu-x86_64");
-            qemu.args(["-cpu", "qemu64"]);
-            qemu
-        });
-    }
+    check_behaviour(&tools::OLDEST_X86_64);
 }
 
 #[test]
 fn windows_runs() {
-    if !has_tool("wine", "running Windows executables") {
-        return;
-    }
-    let tool = |workspace: &Workspace, name: &str| {
-        // With random addresses, Wine now and then fails to start: a page that it needs is taken.
-        let mut command = workspace.tool("setarch");
-        command.args(["--addr-no-randomize", name]);
-        command
-            .env("WINEPREFIX", concat!(env!("CARGO_TARGET_TMPDIR"), "/wine"))
-            .env("WINEDEBUG", "-all");
-        command
-    };
-    // Without a server that stays, every run would start Wine afresh and say so on stderr.
-    let workspace = Workspace::new();
-    std::fs::create_dir_all(concat!(env!("CARGO_TARGET_TMPDIR"), "/wine")).unwrap();
-    run(tool(&workspace, "wineserver").arg("--persistent=10"), "");
-    assert_eq!(run(tool(&workspace, "wine").arg("wineboot"), "").status, 0);
-    check_behaviour("x86_64-pc-windows-msvc", |workspace| tool(workspace, "wine"));
+    check_behaviour(&tools::WINDOWS);
 }
 
 /// A direct call on AArch64 reaches 128 MB, which takes too long to compile here. So this checks

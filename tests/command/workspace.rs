@@ -1,10 +1,9 @@
 //! A folder to run esoc in.
 
 use crate::common::process::{self, Outcome};
-use std::io::Write;
+use std::fs;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
-use std::{env, fs};
+use std::process::Command;
 
 pub struct Workspace(tempfile::TempDir);
 
@@ -103,17 +102,4 @@ pub fn doubled(name: &str, levels: u32) -> String {
         .map(|level| format!(":{name}{level}(>{name}{0} >{name}{0}) ", level - 1))
         .collect();
     format!(":{name}0 >{name} {chain} >{name}{levels} ")
-}
-
-/// Whether an outside tool is installed. If not, this says what is left out, past the test
-/// runner's capture; or fails if `ESOC_TEST_EVERYTHING` is set, as it is in CI.
-pub fn has_tool(tool: &str, needed_for: &str) -> bool {
-    let mut command = Command::new(tool);
-    let found = command.arg("--version").stdin(Stdio::null()).output().is_ok();
-    if !found {
-        assert!(env::var_os("ESOC_TEST_EVERYTHING").is_none(), "{tool} is not installed");
-        let notice = format!("LEFT OUT: {needed_for}, because {tool} is not installed\n");
-        std::io::stderr().write_all(notice.as_bytes()).unwrap();
-    }
-    found
 }

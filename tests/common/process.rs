@@ -6,7 +6,7 @@ use std::time::Duration;
 use wait_timeout::ChildExt;
 
 /// Only there so that a hang fails rather than stalls the tests.
-const PATIENCE: Duration = Duration::from_secs(300);
+pub const PATIENCE: Duration = Duration::from_secs(300);
 
 #[derive(PartialEq, Eq, Clone)]
 pub struct Outcome {

@@ -1,5 +1,8 @@
 //! Seeded random programs, shaped so that every pass finds something to do.
 
+pub mod large_programs;
+pub mod long_runs;
+
 use super::harness::Subject;
 use crate::frontend::{Dialect, Language, OutputFormat};
 use dashu_int::{IBig, UBig};
