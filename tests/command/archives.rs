@@ -93,7 +93,10 @@ fn no_archive_needs_more_than_its_system_has() {
         for name in &wanted {
             let is_helper = name == "__udivti3" && !missing.contains(name);
             let is_program = matches!(name.as_str(), "esoc_data" | "esoc_units");
-            assert!(is_helper || is_program || provided.contains(&name.as_str()), "{target}: {name}");
+            assert!(
+                is_helper || is_program || provided.contains(&name.as_str()),
+                "{target}: {name}"
+            );
         }
     }
 }

@@ -1,6 +1,7 @@
 //! How far executables scale, and what they do at a limit.
 
 use crate::common::process::{Outcome, run};
+use crate::common::tools::can_unshare;
 use crate::workspace::{Workspace, doubled, example, quiet_output};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
@@ -164,4 +165,47 @@ fn the_time_limit_flushes_and_ends_a_wait_for_input() {
     let (reader, _writer) = std::io::pipe().unwrap();
     let mut waiting = workspace.program("p.bq", ",.", "--time-limit 0.1");
     assert_eq!(waiting.stdin(reader).output().unwrap().status.code(), Some(3));
+}
+
+/// Runs a program that needs 34 MB, with made-up files in place of the kernel's.
+fn status_in_container(groups: &str, files: &[(&str, &str)]) -> i32 {
+    let workspace = Workspace::with("groups", groups);
+    std::fs::create_dir(workspace.path("root")).unwrap();
+    for (name, contents) in files {
+        let path = workspace.path("root").join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, contents).unwrap();
+    }
+    workspace.program("p.bq", format!(":a({}) {}", "1".repeat(256), doubled("a", 20)), "-O0");
+    let script = "mount --bind root /sys/fs/cgroup && mount --bind groups /proc/$$/cgroup \
+                  && exec ./program.exe";
+    let mut unshare = workspace.tool("unshare");
+    let outcome = run(unshare.args(["--map-root-user", "--mount", "sh", "-c", script]), "");
+    let message = if outcome.status == 0 { "" } else { "p.bq: error: out of memory\n" };
+    assert_eq!(outcome.stderr, message);
+    outcome.status
+}
+
+#[test]
+fn a_containers_memory_limit_is_status_3() {
+    if !can_unshare() {
+        return;
+    }
+    const TIGHT: &str = "30000000\n";
+    const AMPLE: &str = "100000000\n";
+    let crowded = [("memory.max", AMPLE), ("memory.current", "80000000\n")];
+    let cached = [crowded[0], crowded[1], ("memory.stat", "anon 9\ninactive_file 70000000\n")];
+    for (groups, files, status) in [
+        ("0::/\n", &[("memory.max", "max\n")][..], 0),
+        ("0::/\n", &[("memory.max", AMPLE)], 0),
+        ("0::/\n", &[("memory.max", TIGHT)], 3),
+        ("0::/a/b\n", &[("a/memory.max", TIGHT), ("a/b/memory.max", AMPLE)], 3),
+        ("0::/a\n", &[("a/memory.max", AMPLE), ("b/memory.max", TIGHT)], 0),
+        ("0::/seen/from/outside\n", &[("memory.max", TIGHT)], 3),
+        ("0::/\n", &crowded, 3),
+        ("0::/\n", &cached, 0),
+        ("4:memory:/a\n0::/\n", &[("memory/a/memory.limit_in_bytes", TIGHT)], 3),
+    ] {
+        assert_eq!(status_in_container(groups, files), status, "{groups} {files:?}");
+    }
 }

@@ -12,14 +12,21 @@ mod mach_o;
 #[cfg(target_os = "linux")]
 mod outputs;
 #[cfg(target_os = "linux")]
+mod running;
+#[cfg(target_os = "linux")]
+mod stopping;
+#[cfg(target_os = "linux")]
 mod streams;
 mod targets;
 #[cfg(target_os = "linux")]
 mod terminal;
+#[cfg(target_os = "linux")]
+mod windows;
 mod workspace;
 
 #[path = "../common"]
 mod common {
     pub mod cases;
     pub mod process;
+    pub mod tools;
 }

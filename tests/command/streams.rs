@@ -1,58 +1,60 @@
-//! Executables with real pipes and signals.
+//! Executables with real pipes, sockets and files.
 
 use crate::common::process::{run, spawn, wait};
+use crate::common::tools::installed_runners;
 use crate::limits::limited;
-use crate::workspace::{Workspace, example};
+use crate::running::*;
+use crate::workspace::{Workspace, doubled, example};
 use std::fs::File;
-use std::io::{Read, Write, pipe};
-use std::os::fd::AsRawFd;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, Command, Stdio};
-use std::time::Duration;
+use std::io::{Write, pipe};
+use std::net::{TcpListener, TcpStream};
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::process::{Command, Stdio};
 
-const LEVELS: [&str; 3] = ["-O0", "-O1", "-O2"];
-const ENDLESS_ABC: &str = "'(01100001. 01100010. 01100011. \")";
-
-fn start(mut command: Command) -> Child {
-    let restore_signals = || {
-        for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM] {
-            // SAFETY: this only undoes what the test runner's own parent may have set.
-            unsafe { libc::signal(signal, libc::SIG_DFL) };
-        }
-        Ok(())
-    };
-    // SAFETY: `signal` may be called between fork and exec.
-    unsafe { command.pre_exec(restore_signals) };
-    spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()))
-}
-
-fn send(child: &Child, signal: i32) {
-    // SAFETY: the child has not been waited for, so the number is still its own.
-    assert_eq!(unsafe { libc::kill(child.id() as i32, signal) }, 0);
-}
-
-/// Polls the fields of `/proc/PID/stat` that follow the name.
-fn wait_until(child: &Child, holds: impl Fn(&[&str]) -> bool) {
-    for _ in 0..60_000 {
-        let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
-        if stat.contains("(program.exe)")
-            && holds(&stat.rsplit_once(") ").unwrap().1.split(' ').collect::<Vec<_>>())
-        {
-            return;
-        }
-        std::thread::sleep(Duration::from_millis(2));
+/// The bytes can only arrive by the timer, since the program never waits or ends.
+#[test]
+fn output_leaves_while_the_program_computes() {
+    let workspace = Workspace::new();
+    let mut commands = vec![workspace.program("p.bq", A_THEN_ENDLESS, "")];
+    for runner in installed_runners() {
+        let name = format!("{}.exe", runner.target);
+        workspace.succeed(&format!("p.bq --target {} -o {name}", runner.target));
+        commands.push(runner.command(workspace.path(&name)));
     }
-    panic!("the program never got there");
+    for command in commands {
+        let mut child = start(command);
+        assert_eq!(read_some(child.stdout.as_mut().unwrap(), 1), b"A");
+        child.kill().unwrap();
+        wait(&mut child);
+    }
 }
 
-fn wait_until_blocked(child: &Child) {
-    wait_until(child, |fields| fields[0] == "S");
+#[test]
+fn the_timer_loses_and_repeats_nothing() {
+    // A little work between bytes lets many ticks fall inside each buffer.
+    let work = doubled("turn", 8).replace(">turn8 ", "");
+    let source = format!(":turn(?(1<)0) {work} '(, >turn8 . \")");
+    let input: Vec<u8> = (0..300_000u32).map(|index| (index % 251) as u8).collect();
+    let workspace = Workspace::new();
+    assert!(run(&mut workspace.program("p.bq", source, "-O0"), &input).stdout == input);
 }
 
-fn read_some(from: &mut impl Read, count: usize) -> Vec<u8> {
-    let mut bytes = vec![0; count];
-    from.read_exact(&mut bytes).unwrap();
-    bytes
+#[test]
+fn a_socket_whose_reader_has_left_ends_the_program_quietly() {
+    let workspace = Workspace::with("long.bq", "?()".repeat(1_000_000));
+    for mut command in
+        [workspace.program("p.bq", ENDLESS_ABC, ""), workspace.command("explain long.bq")]
+    {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let writer = TcpStream::connect(listener.local_addr().unwrap()).unwrap();
+        let (mut reader, _) = listener.accept().unwrap();
+        let child = spawn(command.stdout(OwnedFd::from(writer)).stderr(Stdio::piped()));
+        // Leaving with bytes unread resets the connection.
+        read_some(&mut reader, 3);
+        drop(reader);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+    }
 }
 
 #[test]
@@ -84,70 +86,6 @@ fn a_number_may_arrive_in_pieces() {
         child.stdin.as_mut().unwrap().write_all(piece.as_bytes()).unwrap();
     }
     assert_eq!(child.wait_with_output().unwrap().stdout, b"-168\n");
-}
-
-#[test]
-fn a_signal_flushes_and_then_ends_the_program() {
-    const USER_TICKS: usize = 11;
-    for (signal, level) in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP].into_iter().zip(LEVELS) {
-        let workspace = Workspace::new();
-        let child = start(workspace.program("p.bq", "01000001. '\"", level));
-        wait_until(&child, |fields| fields[USER_TICKS].parse::<u64>().unwrap() > 2);
-        send(&child, signal);
-        let output = child.wait_with_output().unwrap();
-        assert_eq!(
-            (output.stdout, output.stderr, output.status.signal()),
-            (b"A".into(), vec![], Some(signal))
-        );
-    }
-}
-
-#[test]
-fn a_signal_during_a_blocked_write_loses_and_repeats_nothing() {
-    let workspace = Workspace::new();
-    let mut child = start(workspace.program("p.bq", ENDLESS_ABC, "-O0"));
-    let mut bytes = read_some(child.stdout.as_mut().unwrap(), 10_000);
-    wait_until_blocked(&child);
-    send(&child, libc::SIGTERM);
-    let output = child.wait_with_output().unwrap();
-    bytes.extend(output.stdout);
-    assert_eq!(output.status.signal(), Some(libc::SIGTERM));
-    assert!(
-        bytes.len().is_multiple_of(1 << 16)
-            && bytes.iter().zip(b"abc".iter().cycle()).all(|(a, b)| a == b)
-    );
-}
-
-#[test]
-fn a_stalled_reader_cannot_keep_an_interrupted_program_alive() {
-    let workspace = Workspace::new();
-    let mut child = start(workspace.program("p.bq", ENDLESS_ABC, ""));
-    wait_until_blocked(&child);
-    send(&child, libc::SIGINT);
-    assert_eq!(wait(&mut child).signal(), Some(libc::SIGINT));
-}
-
-#[test]
-fn run_becomes_the_program() {
-    let workspace = Workspace::with("p.bq", "01000001. , '\"");
-    let mut child = start(workspace.command("run p.bq"));
-    assert_eq!(read_some(child.stdout.as_mut().unwrap(), 1), b"A");
-    send(&child, libc::SIGTERM);
-    assert_eq!(wait(&mut child).signal(), Some(libc::SIGTERM));
-}
-
-/// That is what an emulator does, if it is registered with `binfmt_misc` without the `O` flag.
-#[test]
-fn the_program_that_run_starts_can_be_opened_by_its_name() {
-    let workspace = Workspace::with("p.bq", "01000001. ,");
-    let mut child = start(workspace.command("run p.bq"));
-    assert_eq!(read_some(child.stdout.as_mut().unwrap(), 1), b"A");
-    let process = std::path::PathBuf::from(format!("/proc/{}", child.id()));
-    let program = process.join("exe").read_link().unwrap();
-    let mut open_files = process.join("fd").read_dir().unwrap();
-    assert!(open_files.any(|entry| entry.unwrap().path().read_link().unwrap() == program));
-    drop(child.stdin.take());
-    assert!(wait(&mut child).success());
 }
 
 #[test]

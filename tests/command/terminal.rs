@@ -9,7 +9,7 @@ use std::process::Command;
 use std::ptr::{null, null_mut};
 
 /// The user's side, and the program's.
-fn terminal() -> (File, OwnedFd) {
+pub fn terminal() -> (File, OwnedFd) {
     let (mut user, mut program) = (0, 0);
     // SAFETY: `openpty` gives two new descriptors, which are then owned only here.
     let (user, program) = unsafe {
