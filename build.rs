@@ -54,7 +54,9 @@ fn cargo(command: &str, manifest: &Path, triple: &str) -> Command {
 fn has_dependencies(manifest: &Path, triple: &str) -> bool {
     let found = cargo("fetch", manifest, triple).status().is_ok_and(|status| status.success());
     if !found {
-        println!("cargo::warning=the runtime's dependencies are missing; using its checked-in archive");
+        println!(
+            "cargo::warning=the runtime's dependencies are missing; using its checked-in archive"
+        );
     }
     found
 }
