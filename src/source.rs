@@ -95,7 +95,8 @@ impl Source {
 
     /// Where `span` starts.
     pub fn position(&self, span: Span) -> Position {
-        let (offset, checkpoint) = (span.start as usize, span.start as usize / CHECKPOINT_BYTES);
+        let offset = span.start as usize;
+        let checkpoint = span.start as usize / CHECKPOINT_BYTES;
         self.checkpoints[checkpoint]
             .after(&self.text.as_bytes()[checkpoint * CHECKPOINT_BYTES..offset])
     }

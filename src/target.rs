@@ -131,10 +131,8 @@ impl Target {
     }
 
     fn nearest(text: &str, words: &[&str]) -> &'static str {
-        let (family, system) = (
-            words.first().and_then(|word| Architecture::related_to(word)),
-            words.iter().find_map(|word| System::named(word)),
-        );
+        let family = words.first().and_then(|word| Architecture::related_to(word));
+        let system = words.iter().find_map(|word| System::named(word));
         let likeness = |target: &Target| {
             (
                 Some(target.system) == system,

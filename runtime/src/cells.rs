@@ -69,9 +69,12 @@ fn reserve(distance: i64) {
 /// end are not in use, so a stack that only drifts needs no more memory.
 #[cold]
 fn make_room(distance: i64) {
-    let (old_start, old_size, blank) = (CELLS.start(), CELLS.size(), BLANK.get());
+    let old_start = CELLS.start();
+    let old_size = CELLS.size();
+    let blank = BLANK.get();
     let index = |address: u64| (address - old_start) as i64 / CELL as i64;
-    let (cursor, floor) = (index(STATE.cell.get()), index(STATE.stack_floor.get()));
+    let cursor = index(STATE.cell.get());
+    let floor = index(STATE.stack_floor.get());
     // SAFETY: no cell is borrowed across a call that may move them.
     let old = unsafe { words(old_start, old_size) };
     let first = old.iter().position(|&cell| cell != blank).map_or(cursor, |i| i as i64).min(floor);

@@ -29,7 +29,8 @@ pub fn write_int(int: &Int) {
 
 /// Stores eight digits at a time straight into `out`, and returns how many bytes count.
 fn format_small(value: i64, out: &mut [u8; output::SPARE]) -> usize {
-    let (mut length, rest) = (usize::from(value < 0), value.unsigned_abs());
+    let mut length = usize::from(value < 0);
+    let rest = value.unsigned_abs();
     out[0] = b'-';
     let mut put = |group: u64, is_first: bool| {
         let digits = eight_digits(group);
@@ -90,7 +91,8 @@ fn parse_small(bytes: &[u8]) -> Option<(usize, i64)> {
     let start = bytes.iter().position(|&byte| !is_separator(byte))?;
     let negative = bytes[start] == b'-';
     let start = start + usize::from(negative);
-    let (mut end, mut value) = (start, 0u64);
+    let mut end = start;
+    let mut value = 0u64;
     loop {
         let digits = u64::from_le_bytes(*bytes[end..].first_chunk()?) ^ ZEROS;
         // A byte above 9 has its top bit set, or gets it from this addition.

@@ -21,8 +21,10 @@ pub fn has_room() -> bool {
 
 #[cold]
 pub fn make_room() {
-    let (back, front) = (STATE.back.get(), STATE.front.get());
-    let (from, used) = (back / 8 - BITS.start(), front.div_ceil(8) - back / 8);
+    let back = STATE.back.get();
+    let front = STATE.front.get();
+    let from = back / 8 - BITS.start();
+    let used = front.div_ceil(8) - back / 8;
     // Free space in proportion to the contents pays for moving them.
     let least = used + 2 * SLACK + LEAST_ROOM;
     if BITS.size() < least + used / 4 {

@@ -12,7 +12,8 @@ pub unsafe fn run(offset: u64, count: u64) -> u64 {
     // SAFETY: the caller vouches for both, and the ABI gives the layout.
     let (count, offsets, mut rows) = unsafe {
         let sizes = program::slice::<usize>(offset, 2);
-        let (size, guards) = (sizes[0], sizes[1]);
+        let size = sizes[0];
+        let guards = sizes[1];
         let constants =
             program::slice::<u64>(offset + 8 * (2 + size as u64), (size + guards) * (size + 1));
         let row = |row: &[u64]| {

@@ -18,8 +18,8 @@ unsafe fn copy_ends<T>(to: *mut u8, from: *const u8, length: usize) {
     let last = length - size_of::<T>();
     // SAFETY: both values are inside the ranges, and are read before either is written.
     unsafe {
-        let (head, tail) =
-            (read_unaligned(from.cast::<T>()), read_unaligned(from.add(last).cast::<T>()));
+        let head = read_unaligned(from.cast::<T>());
+        let tail = read_unaligned(from.add(last).cast::<T>());
         write_unaligned(to.cast(), head);
         write_unaligned(to.add(last).cast(), tail);
     }
@@ -59,7 +59,8 @@ unsafe extern "C" fn memmove(to: *mut u8, from: *const u8, length: usize) -> *mu
                 let read = |at: usize| read_unaligned(from.add(at).cast::<Block>());
                 let write = |at: usize, block: Block| write_unaligned(to.add(at).cast(), block);
                 let last = length - BLOCK;
-                let (head, tail) = (read(0), read(last));
+                let head = read(0);
+                let tail = read(last);
                 let copy = |index: usize| {
                     write(index * BLOCK, read(index * BLOCK));
                     keep_loop();

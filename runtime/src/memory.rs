@@ -98,7 +98,8 @@ impl Region {
     /// Grows to `wanted` bytes, or as near as memory allows, but to at least `needed`. The
     /// contents are kept but may move; new bytes are zero.
     pub fn grow(&self, needed: u64, wanted: u64) {
-        let (start, old) = (self.start() as *mut u8, self.size() as usize);
+        let start = self.start() as *mut u8;
+        let old = self.size() as usize;
         let needed = (needed as usize).next_multiple_of(GRANULE).max(old);
         let wanted = (wanted as usize).max(needed);
         let resize = |size: usize| match old {

@@ -60,7 +60,8 @@ pub unsafe fn write_text(text: u64) {
 }
 
 pub fn write_repeated(bytes: u64, count: u64, mut times: u64) {
-    let (bytes, count) = (bytes.to_le_bytes(), count as usize);
+    let bytes = bytes.to_le_bytes();
+    let count = count as usize;
     while times > 0 {
         let copies = times.min(((SPARE - bytes.len()) / count) as u64) as usize;
         times -= copies as u64;

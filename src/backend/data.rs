@@ -188,7 +188,8 @@ impl Data {
 
     fn filter(&mut self, program: &Program, filter: &Filter) -> i64 {
         let offset = self.start(&(filter.states.len() as u64).to_le_bytes());
-        let (mut outputs, mut starts) = (Vec::<u8>::new(), FxHashMap::default());
+        let mut outputs = Vec::<u8>::new();
+        let mut starts = FxHashMap::default();
         for step in filter.states.iter().flatten() {
             let output = step.map_or(&[][..], |step| &program.texts[step.output]);
             let start = *starts.entry(output).or_insert_with(|| {

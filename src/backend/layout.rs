@@ -71,7 +71,8 @@ impl Layout {
         for blocks in loops {
             let total = weight(program, blocks);
             for (index, &block) in blocks.iter().enumerate() {
-                let (data, open) = (&program.blocks[block], &mut open[usize::from(fast[block])]);
+                let data = &program.blocks[block];
+                let open = &mut open[usize::from(fast[block])];
                 let fits = |unit: &Unit| {
                     let in_weight = match total <= sizes.largest_unit && fast[block] {
                         true => is_small || index > 0 || unit.weight + total <= sizes.usual_unit,
@@ -177,7 +178,8 @@ fn choose_fast(
             weight(program, blocks) > sizes.largest_unit,
         )
     });
-    let (mut fast, mut spent) = (SecondaryMap::new(), 0);
+    let mut fast = SecondaryMap::new();
+    let mut spent = 0;
     // Only a compact unit can hold a huge switch.
     let fits = |&&block: &&Block| program.blocks[block].weight() <= sizes.usual_unit;
     for &block in candidates.into_iter().flatten().filter(fits) {

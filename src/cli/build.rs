@@ -13,7 +13,8 @@ use crate::target::{Architecture, System, TARGETS, Target};
 use std::path::{Path, PathBuf};
 
 pub fn build(arguments: &Build) -> Result {
-    let (settings, emit) = (&arguments.program, arguments.emit);
+    let settings = &arguments.program;
+    let emit = arguments.emit;
     let target = chosen_target(settings)?;
     if emit == Emit::Runtime {
         return write_runtime(arguments, target);

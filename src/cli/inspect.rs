@@ -35,8 +35,8 @@ pub fn explain(arguments: &SourceArguments) -> Result {
         let mut written = Ok(());
         syntax.explain(&mut |span, depth, text| {
             if written.is_ok() {
-                let (position, indent) =
-                    (input.source.position(span), 2 * depth.min(DEEPEST_INDENT));
+                let position = input.source.position(span);
+                let indent = 2 * depth.min(DEEPEST_INDENT);
                 let depth = if depth > DEEPEST_INDENT {
                     format!("[depth {depth}] ")
                 } else {

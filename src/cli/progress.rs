@@ -39,7 +39,8 @@ impl Drop for Progress {
 }
 
 fn show(mut stage: &'static str, stages: &Receiver<&'static str>) {
-    let (start, mut is_shown) = (Instant::now(), false);
+    let start = Instant::now();
+    let mut is_shown = false;
     let draw = |line: &str| _ = write!(io::stderr(), "\r{line:WIDTH$}\r");
     loop {
         match stages.recv_timeout(REFRESH) {

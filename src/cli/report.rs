@@ -78,11 +78,13 @@ fn render(
     let shown =
         |characters: &[char]| printable(&String::from_iter(characters).replace('\t', "    "));
     let marked = source.slice(*span).chars().take(right.len()).count();
-    let (indent, carets) =
-        (shown(&left).width(), "^".repeat(shown(&right[..marked]).width().max(1)));
+    let indent = shown(&left).width();
+    let carets = "^".repeat(shown(&right[..marked]).width().max(1));
 
-    let (position, (word, style)) = (source.position(*span), look(*severity));
-    let (line, gutter) = (position.line, position.line.to_string().len());
+    let position = source.position(*span);
+    let (word, style) = look(*severity);
+    let line = position.line;
+    let gutter = position.line.to_string().len();
     [
         format!(
             "{BOLD}{name}:{position}:{BOLD:#} {style}{word}:{style:#} {BOLD}{message}{BOLD:#}\n"

@@ -54,8 +54,8 @@ pub fn trace(arguments: &Trace) -> Result {
                 Ok(())
             }
             None => {
-                let (position, state) =
-                    (input.source.position(step.span), trace::describe(view, &tracer.machine));
+                let position = input.source.position(step.span);
+                let state = trace::describe(view, &tracer.machine);
                 streams.log(&format!("{steps:5}  {position:8} {:21}  {state}", step.label))
             }
         };

@@ -176,7 +176,8 @@ fn report_too_large(span: Span, diagnostics: &mut Diagnostics) {
 /// Ends a program whose last `left_over` bits did not fill a group of `group`.
 fn note_incomplete_group(builder: &mut Builder, left_over: Value, group: u8) {
     let none = builder.with_constant(Binary::Eq, left_over, 0);
-    let (note, done) = (builder.new_block(), builder.new_block());
+    let note = builder.new_block();
+    let done = builder.new_block();
     builder.exit_then(Exit::Branch(none, [note, done]), note);
     let message = builder
         .program

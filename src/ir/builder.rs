@@ -260,7 +260,8 @@ impl Builder {
     }
 
     pub fn mul_add(&mut self, place: Place, factor: i64, addend: i64) {
-        let (factor, addend) = (self.program.integer(factor), self.program.integer(addend));
+        let factor = self.program.integer(factor);
+        let addend = self.program.integer(addend);
         self.code.emit(Op::MulAdd { place, factor, addend });
     }
 

@@ -6,7 +6,8 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 /// The blocks that can be reached, each after those it leads to, except along cycles.
 pub fn postorder(program: &Program) -> Vec<Block> {
     let mut seen = SecondaryMap::<Block, bool>::new();
-    let (mut order, mut path) = (Vec::new(), vec![(program.entry, 0)]);
+    let mut order = Vec::new();
+    let mut path = vec![(program.entry, 0)];
     seen[program.entry] = true;
     while let Some((block, next)) = path.last_mut() {
         match program.blocks[*block].exit.targets().get(*next) {
@@ -82,7 +83,8 @@ impl Components {
         const NONE: u32 = u32::MAX;
         let mut result = Self { of: vec![NONE; nodes], cyclic: Vec::new() };
         let mut lowest = vec![NONE; nodes];
-        let (mut open, mut path) = (Vec::new(), Vec::new());
+        let mut open = Vec::new();
+        let mut path = Vec::new();
         for root in 0..nodes {
             let mut entering = (lowest[root] == NONE).then_some(root);
             loop {
@@ -92,7 +94,8 @@ impl Components {
                     open.push(node);
                 }
                 let Some((node, depth, edges)) = path.last_mut() else { break };
-                let (node, depth) = (*node, *depth);
+                let node = *node;
+                let depth = *depth;
                 match edges.next() {
                     Some(next) if lowest[next] == NONE => entering = Some(next),
                     Some(next) if result.of[next] == NONE => {

@@ -223,7 +223,8 @@ mod tests {
     #[test]
     fn word_as_bit() {
         assert_fault(Fault::NotABit, |b| {
-            let (byte, entry) = (b.emit(Op::ReadByte), b.program.entry);
+            let byte = b.emit(Op::ReadByte);
+            let entry = b.program.entry;
             b.exit(Exit::Branch(byte, [entry; 2]));
         });
         assert_fault(Fault::NotABit, |b| {

@@ -27,7 +27,8 @@ fn replace_innermost(program: &mut Program) -> bool {
     if loops.is_empty() {
         return false;
     }
-    let (predecessors, mut changed) = (Predecessors::new(program), false);
+    let predecessors = Predecessors::new(program);
+    let mut changed = false;
     for found @ CountedLoop { body, counter, after } in loops {
         let Some(count) = found.constant_count(program, &predecessors).cloned() else { continue };
         let later = (&count - IBig::ONE).max(IBig::ZERO);
@@ -63,12 +64,14 @@ fn closed_form(
     if !iteration.guards.is_empty() {
         return None;
     }
-    let (size, rows) = (cells.len(), &iteration.rows);
+    let size = cells.len();
+    let rows = &iteration.rows;
     // The first iteration has given these cells the value that they keep.
     let constant =
         |cell: usize| rows[cell][..size].iter().all(IBig::is_zero).then(|| &rows[cell][size]);
     let step = |cell: usize| {
-        let (row, mut addend) = (&rows[cell], rows[cell][size].clone());
+        let row = &rows[cell];
+        let mut addend = rows[cell][size].clone();
         for other in (0..size).filter(|&other| other != cell && !row[other].is_zero()) {
             addend += &row[other] * constant(other)?;
         }

@@ -4,7 +4,8 @@ use super::analysis::liveness::Liveness;
 use crate::ir::Program;
 
 pub fn run(program: &mut Program) {
-    let (liveness, mut needed) = (Liveness::new(program), Vec::new());
+    let liveness = Liveness::new(program);
+    let mut needed = Vec::new();
     for block in program.blocks.keys() {
         liveness.before(program, block, 0, &mut needed);
         if needed.contains(&false) {

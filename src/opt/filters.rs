@@ -65,12 +65,13 @@ fn explore(program: &Program, start: Machine) -> Option<(Vec<Snapshot>, Vec<Row>
     let liveness = Liveness::new(program);
     let mut states = IndexMap::<Snapshot, Machine, FxBuildHasher>::default();
     states.insert(Snapshot::new(program, &liveness, &start), start);
-    let (mut rows, mut work) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut work = 0;
     while let Some(from) = states.get_index(rows.len()).map(|(_, machine)| machine.clone()) {
         let mut row: Row = [const { None }; 256];
         for byte in 0..=u8::MAX {
-            let (mut machine, mut host) =
-                (from.clone(), Rehearsal::new(Some(byte), OUTPUT_PER_STEP));
+            let mut machine = from.clone();
+            let mut host = Rehearsal::new(Some(byte), OUTPUT_PER_STEP);
             let wants_more = host.run(&mut machine, WORK_PER_STEP) == Pause::WantsByte;
             work += machine.work - from.work + from.footprint() as u64 / 8;
             if wants_more {

@@ -121,7 +121,9 @@ impl Inliner {
         callee: Block,
         heaviest: usize,
     ) -> Option<(Body, usize)> {
-        let (mut body, mut next, mut weight) = (Body::from_iter([callee]), 0, 0);
+        let mut body = Body::from_iter([callee]);
+        let mut next = 0;
+        let mut weight = 0;
         while let Some(&block) = body.get_index(next) {
             let data = &program.blocks[block];
             weight += data.weight();

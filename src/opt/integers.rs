@@ -106,8 +106,8 @@ impl Simplifier<'_> {
             }
             Op::Add { to, from } => self.add(code, to, from),
             Op::Swap(a, b) => {
-                let (first, second) =
-                    (std::mem::take(self.known(a)), std::mem::take(self.known(b)));
+                let first = std::mem::take(self.known(a));
+                let second = std::mem::take(self.known(b));
                 (*self.known(a), *self.known(b)) = (second, first);
                 code.emit(op);
             }
@@ -153,7 +153,8 @@ impl Simplifier<'_> {
 
     /// `op` with the cursor's pending move in its offsets. The move is made if they would not fit.
     fn shifted(&mut self, code: &mut Code, op: Op) -> Op {
-        let (shift, mut fits) = (self.shift, true);
+        let shift = self.shift;
+        let mut fits = true;
         let mut moved = |offset: i8| {
             let moved = i32::from(offset) + shift;
             // Filling reaches up to two cells beyond the one that it names.

@@ -36,7 +36,8 @@ pub fn run(program: &mut Program) {
     };
     loops.sort_by_key(|&block| !is_nested(block));
 
-    let (mut streak, mut spent) = (None, 0);
+    let mut streak = None;
+    let mut spent = 0;
     for block in loops {
         let Some(leap) = Shape::of(&program.blocks[block])
             .map(|shape| shape.leap(&program.blocks[block], block))
@@ -170,8 +171,8 @@ impl Shape {
             further = code.binary(Binary::Min, further, steps);
         };
         for &(operator, a, b) in &self.comparisons {
-            let (gap, closing) =
-                (code.binary(Binary::Sub, a, b), code.binary(Binary::Sub, stride(a), stride(b)));
+            let gap = code.binary(Binary::Sub, a, b);
+            let closing = code.binary(Binary::Sub, stride(a), stride(b));
             stop_before_zero(&mut code, gap, closing);
             if operator == Binary::Less {
                 // An order also changes where the moving side wraps around.
@@ -196,8 +197,8 @@ impl Shape {
         }
         if !self.output.is_empty() {
             let bytes = self.output.iter().rev().fold(zero, |later, &byte| {
-                let (later, byte) =
-                    (code.with_constant(Binary::Shl, later, 8), code.field(byte, 0, 8));
+                let later = code.with_constant(Binary::Shl, later, 8);
+                let byte = code.field(byte, 0, 8);
                 code.binary(Binary::Or, later, byte)
             });
             code.emit(Op::WriteRepeated { bytes, count: self.output.len() as u8, times: further });
@@ -211,10 +212,10 @@ impl Shape {
 fn steps_before_zero(code: &mut Code, gap: Value, stride: Value) -> Value {
     let zero = code.constant(0);
     let falls = code.binary(Binary::Less, stride, zero);
-    let (negated_gap, negated_stride) =
-        (code.binary(Binary::Sub, zero, gap), code.binary(Binary::Sub, zero, stride));
-    let (distance, speed) =
-        (code.select(falls, gap, negated_gap), code.select(falls, negated_stride, stride));
+    let negated_gap = code.binary(Binary::Sub, zero, gap);
+    let negated_stride = code.binary(Binary::Sub, zero, stride);
+    let distance = code.select(falls, gap, negated_gap);
+    let speed = code.select(falls, negated_stride, stride);
     let less_one = code.with_constant(Binary::Add, distance, -1);
     let free = code.binary(Binary::Min, distance, less_one);
     code.binary(Binary::Div, free, speed)

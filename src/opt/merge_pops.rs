@@ -23,7 +23,8 @@ struct Run {
 
 /// The runs of pops in order. Every pop is in one.
 fn runs(data: &BlockData) -> VecDeque<Run> {
-    let (mut runs, mut open) = (VecDeque::<Run>::new(), false);
+    let mut runs = VecDeque::<Run>::new();
+    let mut open = false;
     for op in data.ops().filter(|op| !op.is_scalar()) {
         let Op::Pop { end, count, if_short } = op else {
             open = false;

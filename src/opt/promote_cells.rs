@@ -16,7 +16,8 @@ pub fn run(program: &mut Program) {
         CountedLoop::find_all(program).into_iter().take(MOST_LOOPS)
     {
         let data = &program.blocks[body];
-        let (cells, span) = (cells_of(data), data.span);
+        let cells = cells_of(data);
+        let span = data.span;
         if cells.is_empty() || cells.len() > MOST_CELLS || data.ops().any(Op::uses_whole_tape) {
             continue;
         }

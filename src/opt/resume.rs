@@ -104,7 +104,8 @@ impl Snapshot {
         if let Some(index) = data.exit.operand().filter(|_| self.values.len() == data.insts.len()) {
             return data.exit.targets()[self.values[index.index()] as usize];
         }
-        let (mut done, mut progress) = (self.values.iter(), self.progress);
+        let mut done = self.values.iter();
+        let mut progress = self.progress;
         let rest = program.blocks[self.block].rewritten(|code, mut op| {
             if let Some(&value) = done.next() {
                 return Some(code.constant(value));

@@ -21,8 +21,9 @@ pub fn run(program: &mut Program) {
                 && program.blocks[block].insts.len() == 1
                 && ends_in_test(&program.blocks[block])
         };
-        let (mut level, mut depth, mut nodes) =
-            (program.blocks[root].exit.targets().to_vec(), 1, Vec::new());
+        let mut level = program.blocks[root].exit.targets().to_vec();
+        let mut depth = 1;
+        let mut nodes = Vec::new();
         while depth < *DEPTHS.end() && level.iter().all(is_node) {
             nodes.extend(&level);
             level = level

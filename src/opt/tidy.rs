@@ -38,7 +38,8 @@ fn skip_empty_blocks(program: &mut Program) {
 
 /// Returns whether it joined any.
 fn join_straight_lines(program: &mut Program) -> bool {
-    let (counts, mut joined) = (graph::edge_counts(program), false);
+    let counts = graph::edge_counts(program);
+    let mut joined = false;
     for block in program.blocks.keys() {
         let joins = |program: &Program, length: usize, exit: &Exit| match *exit {
             Exit::Jump(next)
@@ -52,7 +53,8 @@ fn join_straight_lines(program: &mut Program) -> bool {
         if joins(program, program.blocks[block].insts.len(), &program.blocks[block].exit).is_some()
         {
             let first = std::mem::take(&mut program.blocks[block]);
-            let (mut code, mut exit) = (Code::after(first.insts, first.span), first.exit);
+            let mut code = Code::after(first.insts, first.span);
+            let mut exit = first.exit;
             while let Some(next) = joins(program, code.len(), &exit) {
                 exit = code.append(&std::mem::take(&mut program.blocks[next]));
             }

@@ -24,7 +24,8 @@ pub fn subject(case: &Case) -> Subject {
 fn every_case_holds() {
     for case in cases::all() {
         println!("{}: {}", case.extension, case.name);
-        let (subject, mut diagnostics) = (subject(&case), Diagnostics::default());
+        let subject = subject(&case);
+        let mut diagnostics = Diagnostics::default();
         let traced = subject.try_lower(true, &mut diagnostics);
         let shown = report::diagnostics(&subject.name, &subject.source, &diagnostics);
         assert_eq!(anstream::adapter::strip_str(&shown).to_string(), case.diagnostics);

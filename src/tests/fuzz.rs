@@ -74,7 +74,8 @@ fn exercise(subject: &Subject) -> bool {
 fn damaged_sources_get_a_diagnostic_or_work() {
     let mut counts = [0, 0];
     for_seeds(3000, |rng| {
-        let (shape, language) = (pick(rng, &Language::ALL), pick(rng, &Language::ALL));
+        let shape = pick(rng, &Language::ALL);
+        let language = pick(rng, &Language::ALL);
         let mut subject = generate::of(shape, rng);
         subject.source = Source::decode(&damage(rng, subject.source.text()));
         if rng.u8(..10) == 0 {
@@ -108,8 +109,8 @@ fn in_form(like: &Subject, text: &str, packed: bool) -> Subject {
 fn packing_and_unpacking_keep_behaviour() {
     for_seeds(600, |rng| {
         let language = pick(rng, &[Language::Bito, Language::TwoBcmc]);
-        let (original, packing) =
-            (generate::of(language, rng), language.description().packing.as_ref().unwrap());
+        let original = generate::of(language, rng);
+        let packing = language.description().packing.as_ref().unwrap();
         let bytes = (packing.pack)(&original.source);
         let packed = in_form(&original, &(packing.read)(&bytes), true);
         let unpacked = in_form(&original, &(packing.to_text)(&packed.source), false);
@@ -125,10 +126,8 @@ fn any_bytes_are_a_packed_program_with_a_text_form() {
         let language = pick(rng, &[Language::Bito, Language::TwoBcmc]);
         let mut like = generate::of(language, rng);
         like.options.dialect = pick(rng, &[Dialect::Spec, Dialect::Reference]);
-        let (packing, bytes) = (
-            language.description().packing.as_ref().unwrap(),
-            (0..rng.usize(..12)).map(|_| rng.u8(..)).collect::<Vec<_>>(),
-        );
+        let packing = language.description().packing.as_ref().unwrap();
+        let bytes = (0..rng.usize(..12)).map(|_| rng.u8(..)).collect::<Vec<_>>();
         let packed = in_form(&like, &(packing.read)(&bytes), true);
         assert!(exercise(&packed));
         assert_same(&packed, &in_form(&like, &(packing.to_text)(&packed.source), false));

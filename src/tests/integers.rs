@@ -55,7 +55,8 @@ fn constants_taken_from_input() {
 
 #[test]
 fn appending_adding_and_counting_down() {
-    let (mut words, mut expected) = (String::new(), Vec::new());
+    let mut words = String::new();
+    let mut expected = Vec::new();
     for value in naturals().skip(2) {
         let show = "print right 12 char left";
         words += &format!("{value:o} add print right 12 char right right ");

@@ -53,11 +53,10 @@ fn tape(head: i64, mut marks: [i64; 4]) -> String {
 fn cells(integers: &Integers) -> String {
     let cursor = integers.cursor;
     let written = || integers.written_cells().map(|(index, _)| index);
-    let (first, last) = (
-        written().next().unwrap_or(cursor).min(cursor),
-        written().next_back().unwrap_or(cursor).max(cursor),
-    );
-    let (from, to) = (first.max(cursor - CELL_REACH), last.min(cursor + CELL_REACH));
+    let first = written().next().unwrap_or(cursor).min(cursor);
+    let last = written().next_back().unwrap_or(cursor).max(cursor);
+    let from = first.max(cursor - CELL_REACH);
+    let to = last.min(cursor + CELL_REACH);
     let cell = |index| {
         let value = integers.cell(index);
         let text = if *value < IBig::ZERO { "_".into() } else { abbreviated_number(value) };

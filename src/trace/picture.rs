@@ -75,7 +75,8 @@ impl Picture {
                 marks: marks.map(|mark| machine.vars[mark]),
             };
         }
-        let (length, scale) = (machine.deque.len(), scale_for(machine.deque.len()));
+        let length = machine.deque.len();
+        let scale = scale_for(machine.deque.len());
         let group = |start: usize| {
             machine.deque.range(start..length.min(start + scale)).filter(|&&bit| bit).count() as u32
         };
@@ -91,7 +92,8 @@ impl Picture {
         let scale = scale_for((right - left) as usize);
         let columns = ((right - left) as usize).div_ceil(scale);
         let zoom = |count: usize| (PREFERRED_PIXELS / count.max(1)).clamp(1, MOST_ZOOM);
-        let (across, down) = (zoom(columns), zoom(self.rows.len()));
+        let across = zoom(columns);
+        let down = zoom(self.rows.len());
 
         let line = |row: &Row| {
             (0..columns)

@@ -83,7 +83,8 @@ fn saved_in_any_way_a_source_means_the_same() {
         "bito/squares.bito",
         "2bcmc/googol.2bcmc",
     ] {
-        let (text, file) = (example(name), name.split_once('/').unwrap().1);
+        let text = example(name);
+        let file = name.split_once('/').unwrap().1;
         let output = |bytes: &[u8]| Workspace::with(file, bytes).succeed(&format!("run {file}"));
         let marked = format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
         let variants: [Vec<u8>; 4] = [
@@ -203,7 +204,8 @@ fn misplaced_words_get_the_command_to_type() {
 #[cfg(unix)]
 #[test]
 fn names_in_messages_stay_text() {
-    let (name, escaped) = ("a\x1b[31m\n$(b).2bcmc", r"a\u{1b}[31m\n$(b).2bcmc");
+    let name = "a\x1b[31m\n$(b).2bcmc";
+    let escaped = r"a\u{1b}[31m\n$(b).2bcmc";
     let workspace = Workspace::with(name, "-");
     for arguments in ["run", "trace", "check --lang bq", "check --dialect"] {
         let outcome = run(workspace.command(arguments).arg(name), "");

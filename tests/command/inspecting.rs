@@ -173,7 +173,8 @@ fn the_picture_of_rule_110_is_rule_110() {
     let source = example("bitqueue/rule110.bq");
     let line = source.split_once("--at-line ").unwrap().1.lines().next().unwrap();
     let (width, height, red) = picture("p.bq", &source, &format!("--at-line {line}"));
-    let (across, down) = (width / 130, height / 64);
+    let across = width / 130;
+    let down = height / 64;
     let mut cells = 1u64;
     for row in 0..64 {
         let drawn = (0..64).fold(0, |bits, cell| {

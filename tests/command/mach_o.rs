@@ -52,8 +52,8 @@ fn the_entry_point_is_the_runtimes_main() {
         let bytes = executable(EVAL, &format!("-g --target {target}"));
         let file = File::parse(&*bytes).unwrap();
         let entry = commands(&file, LC_MAIN)[0].entry_point().unwrap().unwrap().entryoff.get(LE);
-        let (main, text) =
-            (file.symbol_by_name("_main").unwrap(), file.section_by_name("__text").unwrap());
+        let main = file.symbol_by_name("_main").unwrap();
+        let text = file.section_by_name("__text").unwrap();
         assert_eq!(entry - text.file_range().unwrap().0, main.address() - text.address());
     }
 }
@@ -77,12 +77,10 @@ fn the_arm64_signature_is_ad_hoc_and_covers_every_page() {
         (SUPERBLOB, CODE_DIRECTORY, AD_HOC)
     );
 
-    let (hashes, pages, covered, page_size) = (
-        directory + word(directory + 16),
-        word(directory + 28),
-        word(directory + 32),
-        1 << bytes[directory + 39],
-    );
+    let hashes = directory + word(directory + 16);
+    let pages = word(directory + 28);
+    let covered = word(directory + 32);
+    let page_size = 1 << bytes[directory + 39];
     let expected: Vec<u8> = bytes[..start].chunks(page_size).flat_map(Sha256::digest).collect();
     assert_eq!((covered, &bytes[hashes..][..32 * pages]), (start, &expected[..]));
 }

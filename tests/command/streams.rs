@@ -66,7 +66,8 @@ fn output_is_flushed_before_each_wait_for_input() {
             format!("00111110. {}", example("bitqueue/rot13.bq")),
             level,
         ));
-        let (mut input, mut output) = (child.stdin.take().unwrap(), child.stdout.take().unwrap());
+        let mut input = child.stdin.take().unwrap();
+        let mut output = child.stdout.take().unwrap();
         assert_eq!(read_some(&mut output, 1), b">");
         for (question, answer) in [("a", "n"), ("Uv!", "Hi!")] {
             input.write_all(question.as_bytes()).unwrap();
@@ -127,7 +128,8 @@ fn a_closed_stream_is_an_error_for_esoc_as_for_an_executable() {
 #[test]
 fn non_blocking_streams_are_waited_for() {
     let workspace = Workspace::new();
-    let ((their_input, mut input), (mut output, their_output)) = (pipe().unwrap(), pipe().unwrap());
+    let (their_input, mut input) = pipe().unwrap();
+    let (mut output, their_output) = pipe().unwrap();
     for fd in [their_input.as_raw_fd(), their_output.as_raw_fd()] {
         // SAFETY: the descriptor is open.
         assert_eq!(unsafe { libc::fcntl(fd, libc::F_SETFL, libc::O_NONBLOCK) }, 0);

@@ -194,7 +194,8 @@ fn builds_are_reproducible_from_any_folder() {
     ] {
         for ((name, source), flags) in programs.iter().zip(["-g -O0", "-O2"]) {
             let flags = format!("--target {target} {flags}");
-            let (there, here) = (Workspace::with(name, source), Workspace::new());
+            let there = Workspace::with(name, source);
+            let here = Workspace::new();
             quiet_output(run(here.command(&format!("{flags} -o other")).arg(there.path(name)), ""));
             assert!(here.read("other") == executable((name, source), &flags), "{target} {name}");
         }

@@ -10,7 +10,8 @@ use std::ptr::{null, null_mut};
 
 /// The user's side, and the program's.
 pub fn terminal() -> (File, OwnedFd) {
-    let (mut user, mut program) = (0, 0);
+    let mut user = 0;
+    let mut program = 0;
     // SAFETY: `openpty` gives two new descriptors, which are then owned only here.
     let (user, program) = unsafe {
         assert_eq!(libc::openpty(&mut user, &mut program, null_mut(), null(), null()), 0);
@@ -38,7 +39,8 @@ fn output_shows_at_once() {
         ("p.bq", "01000001. '\"", "-O2"),
         ("p.peb", "]]><>>>>>< &()", "-O1 --output-format bytes"),
     ] {
-        let (workspace, (mut user, program)) = (Workspace::new(), terminal());
+        let workspace = Workspace::new();
+        let (mut user, program) = terminal();
         let mut child = spawn(workspace.program(name, source, level).stdout(program));
         let mut byte = [0];
         user.read_exact(&mut byte).unwrap();
@@ -50,7 +52,8 @@ fn output_shows_at_once() {
 
 #[test]
 fn the_end_of_input_is_final() {
-    let (workspace, (mut user, program)) = (Workspace::new(), terminal());
+    let workspace = Workspace::new();
+    let (mut user, program) = terminal();
     let mut command = workspace.program("p.bq", ",,,#", "");
     let child = spawn(command.stdin(program).stdout(std::process::Stdio::piped()));
     user.write_all(b"\x04later\n").unwrap();

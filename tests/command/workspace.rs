@@ -67,7 +67,8 @@ impl Workspace {
 
     #[track_caller]
     pub fn assert_refused(&self, arguments: &str, status: i32, message: &str) {
-        let (before, outcome) = (self.files(), self.esoc(arguments));
+        let before = self.files();
+        let outcome = self.esoc(arguments);
         assert!(
             outcome.status == status
                 && outcome.stdout.is_empty()

@@ -115,8 +115,9 @@ impl Machine {
         // bits; and the caller vouches for the room.
         unsafe {
             let mut queue = Queue::<D>::load();
-            let (mut upcoming, mut left, pool) =
-                (queue.after_reading(0), rows::UNTIL_SAMPLE.get(), rows.pool);
+            let mut upcoming = queue.after_reading(0);
+            let mut left = rows::UNTIL_SAMPLE.get();
+            let pool = rows.pool;
             let mut previous = core::ptr::null_mut::<Step>();
             let pause = 'batch: loop {
                 let mut slot = pool.slot(row, D::highest(upcoming, row.shift.into()));

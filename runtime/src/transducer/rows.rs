@@ -164,7 +164,8 @@ impl Rows {
     /// Empties the record's old row, so that steps which still lead there find nothing.
     #[cold]
     fn new_row(self, record: &Record, width: u8) -> Option<Row> {
-        let (old, end) = (record.row.get(), USED.get() + ((size_of::<Step>() as u64) << width));
+        let old = record.row.get();
+        let end = USED.get() + ((size_of::<Step>() as u64) << width);
         if end > POOL.size.get() {
             if old.offset == 0 && SINGLE_STEPS.get() > POOL.size.get() {
                 SINGLE_STEPS.set(0);
@@ -230,8 +231,9 @@ impl Rows {
 
     #[inline(never)]
     fn sample(self, record: &Record) {
-        let (width, known, samples) =
-            (record.row.get().width(), record.known.get(), increment(&record.samples));
+        let width = record.row.get().width();
+        let known = record.known.get();
+        let samples = increment(&record.samples);
         let has_missed = record.misses.replace(0) > 0;
         if samples < SAMPLES_BEFORE_WIDENING
             || width == WIDEST

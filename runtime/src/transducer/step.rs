@@ -77,7 +77,8 @@ impl Step {
                 break;
             };
             let next = Self::of_edge(choices[(window << step.reads >> 63) as usize]);
-            let (reads, count) = (step.reads + next.reads, step.count + next.count);
+            let reads = step.reads + next.reads;
+            let count = step.count + next.count;
             if reads > width || count > MAX_BITS {
                 break;
             }

@@ -36,7 +36,8 @@ struct Pushes {
 impl Lowering<'_, '_> {
     /// Opens only the storage that the program uses, so that the rest is not linked.
     pub(super) fn start_up(&mut self) {
-        let (program, layout) = (self.backend.program, &self.backend.layout);
+        let program = self.backend.program;
+        let layout = &self.backend.layout;
         if layout.ops(program).any(Op::uses_deque) {
             self.call(Runtime::MakeDequeRoom, &[]);
         }
@@ -49,14 +50,16 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn unit_body(&mut self, number: usize, entry: Value) {
-        let (program, unit) = (self.backend.program, self.unit);
+        let program = self.backend.program;
+        let unit = self.unit;
         let first_site = (number as i64) << ENTRY_BITS;
         self.flow.blocks =
             unit.blocks.iter().map(|&block| (block, self.builder.create_block())).collect();
         let [dispatch, leave] = [(); 2].map(|()| self.builder.create_block());
         let [site, leaving_for] =
             [dispatch, leave].map(|block| self.builder.append_block_param(block, I64));
-        let (pushes, loop_starts) = (self.pushes(), self.loop_starts());
+        let pushes = self.pushes();
+        let loop_starts = self.loop_starts();
 
         self.mark_origin(program.blocks[unit.blocks[0]].span);
         self.load_registers(&self.registers.all());
@@ -107,7 +110,8 @@ impl Lowering<'_, '_> {
     /// Every cycle passes one of these or the jump table, so checking for room there is enough:
     /// the runtime leaves slack for all the pushes that one unit has.
     fn loop_starts(&self) -> FxHashSet<ir::Block> {
-        let (mut seen, mut starts) = (FxHashSet::default(), FxHashSet::default());
+        let mut seen = FxHashSet::default();
+        let mut starts = FxHashSet::default();
         for &block in &self.unit.blocks {
             seen.insert(block);
             let exit = &self.backend.program.blocks[block].exit;
@@ -142,7 +146,8 @@ impl Lowering<'_, '_> {
             ),
         ] {
             if applies {
-                let (cursor, limit) = (self.get(slot), self.load_field(limit));
+                let cursor = self.get(slot);
+                let limit = self.load_field(limit);
                 let is_full = self.ins().icmp(is_full, cursor, limit);
                 self.rarely(is_full, |this| _ = this.call(function, &[]));
             }
@@ -164,7 +169,8 @@ impl Lowering<'_, '_> {
     }
 
     fn branch(&mut self, condition: Value, if_set: ir::Block, if_clear: ir::Block) {
-        let (if_set, if_clear) = (self.target(if_set), self.target(if_clear));
+        let if_set = self.target(if_set);
+        let if_clear = self.target(if_clear);
         self.ins().brif(condition, if_set, &[], if_clear, &[]);
     }
 
@@ -173,8 +179,8 @@ impl Lowering<'_, '_> {
         let mut edge = |block| self.builder.func.dfg.block_call(block, &[]);
         let table =
             JumpTableData::new(edge(otherwise), &targets.into_iter().map(edge).collect::<Vec<_>>());
-        let (index, table) =
-            (self.ins().ireduce(I32, index), self.builder.create_jump_table(table));
+        let index = self.ins().ireduce(I32, index);
+        let table = self.builder.create_jump_table(table);
         self.ins().br_table(index, table);
     }
 
@@ -183,7 +189,8 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn halt_if(&mut self, condition: Value) {
-        let (halt, after) = (self.halt_block(), self.builder.create_block());
+        let halt = self.halt_block();
+        let after = self.builder.create_block();
         self.ins().brif(condition, halt, &[], after, &[]);
         self.builder.seal_block(after);
         self.builder.switch_to_block(after);
@@ -206,8 +213,8 @@ impl Lowering<'_, '_> {
                 self.branch(again, body, done);
             }
             (Exit::Call(targets), ..) => {
-                let (top, site) =
-                    (self.get(Slot::FrameTop), self.word(self.backend.layout.return_site(block)));
+                let top = self.get(Slot::FrameTop);
+                let site = self.word(self.backend.layout.return_site(block));
                 self.ins().istore32(MemFlagsData::trusted(), site, top, 0);
                 let top = self.with_constant(Binary::Add, top, FRAME_BYTES);
                 self.set(Slot::FrameTop, top);

@@ -53,7 +53,8 @@ impl Lowering<'_, '_> {
     }
 
     fn length(&mut self) -> Value {
-        let (front, back) = (self.get(Slot::Front), self.get(Slot::Back));
+        let front = self.get(Slot::Front);
+        let back = self.get(Slot::Back);
         self.binary(Sub, front, back)
     }
 
@@ -93,7 +94,8 @@ impl Lowering<'_, '_> {
 
     /// The address just past the byte that holds the front bit, and the unused bits in that byte.
     fn locate_front(&mut self, front: Value) -> (Value, Value) {
-        let (rounded, negated) = (self.with_constant(Add, front, 7), self.ins().ineg(front));
+        let rounded = self.with_constant(Add, front, 7);
+        let negated = self.ins().ineg(front);
         (self.with_constant(Shr, rounded, 3), self.with_constant(And, negated, 7))
     }
 
@@ -102,8 +104,8 @@ impl Lowering<'_, '_> {
         let (end, unused) = self.locate_front(front);
         let word = self.ins().load(I64, unaligned(), end, -8);
         let older = self.binary(Shl, word, unused);
-        let (older, bits) =
-            (self.with_constant(Shr, older, count), self.with_constant(Shl, bits, 64 - count));
+        let older = self.with_constant(Shr, older, count);
+        let bits = self.with_constant(Shl, bits, 64 - count);
         let newest = self.binary(Or, older, bits);
 
         let front = self.with_constant(Add, front, count);
@@ -114,12 +116,14 @@ impl Lowering<'_, '_> {
     }
 
     fn pop(&mut self, end: End, count: u8, if_short: IfShort) -> Value {
-        let (back, front) = (self.get(Slot::Back), self.get(Slot::Front));
+        let back = self.get(Slot::Back);
+        let front = self.get(Slot::Front);
         if if_short == IfShort::Halt {
             let is_short = if count == 1 {
                 self.ins().icmp(IntCC::Equal, back, front)
             } else {
-                let (length, count) = (self.length(), self.word(count));
+                let length = self.length();
+                let count = self.word(count);
                 self.ins().icmp(IntCC::UnsignedLessThan, length, count)
             };
             self.halt_if(is_short);

@@ -67,7 +67,8 @@ impl Lowering<'_, '_> {
         match op {
             Op::Seek(distance) => self.seek(distance),
             Op::Fill(offset) => {
-                let (cursor, floor) = (self.get(Slot::Cell), self.load_field(field!(stack_floor)));
+                let cursor = self.get(Slot::Cell);
+                let floor = self.load_field(field!(stack_floor));
                 let cell = self.with_constant(Add, cursor, i32::from(offset) * CELL_BYTES);
                 let is_missing = self.ins().icmp(IntCC::UnsignedLessThan, cell, floor);
                 self.rarely(is_missing, |this| {
@@ -120,7 +121,8 @@ impl Lowering<'_, '_> {
     }
 
     fn take(&mut self, var: IntVar) -> Value {
-        let (int, zero) = (self.get(Slot::IntVar(var)), self.word(0));
+        let int = self.get(Slot::IntVar(var));
+        let zero = self.word(0);
         self.set(Slot::IntVar(var), zero);
         int
     }
@@ -152,10 +154,12 @@ impl Lowering<'_, '_> {
     fn add(&mut self, a: Value, b: Value) -> Value {
         self.small_or_call(Runtime::IntAdd, &[a, b], |this| {
             // The sign bit gathers both reasons to call: a tag, or a sum whose sign is neither's.
-            let (sum, either) = (this.binary(Add, a, b), this.binary(Or, a, b));
-            let (unlike_a, unlike_b) = (this.binary(Xor, sum, a), this.binary(Xor, sum, b));
-            let (overflow, tag) =
-                (this.binary(And, unlike_a, unlike_b), this.with_constant(Shl, either, 63));
+            let sum = this.binary(Add, a, b);
+            let either = this.binary(Or, a, b);
+            let unlike_a = this.binary(Xor, sum, a);
+            let unlike_b = this.binary(Xor, sum, b);
+            let overflow = this.binary(And, unlike_a, unlike_b);
+            let tag = this.with_constant(Shl, either, 63);
             let trouble = this.binary(Or, overflow, tag);
             (this.with_constant(Less, trouble, 0), sum)
         })
@@ -169,8 +173,9 @@ impl Lowering<'_, '_> {
         let (low, high) = safe_range(factor >> 1, addend >> 1);
         self.small_or_call(Runtime::IntMulAdd, &arguments, |this| {
             // Rotating the tag to the top makes one comparison test it and both bounds.
-            let (above_low, one, width) =
-                (this.with_constant(Sub, int, 2 * low), this.word(1), this.word(high - low));
+            let above_low = this.with_constant(Sub, int, 2 * low);
+            let one = this.word(1);
+            let width = this.word(high - low);
             let above_low = this.ins().rotr(above_low, one);
             let product = this.with_constant(Mul, int, factor >> 1);
             (
@@ -181,16 +186,20 @@ impl Lowering<'_, '_> {
     }
 
     fn saturate(&mut self, int: Value) -> Value {
-        let (one, top) = (self.word(1), self.word(63));
-        let (value, sign) = (self.ins().sshr(int, one), self.ins().sshr(int, top));
-        let (is_big, extreme) = (self.is_big(int), self.with_constant(Xor, sign, LARGEST as i64));
+        let one = self.word(1);
+        let top = self.word(63);
+        let value = self.ins().sshr(int, one);
+        let sign = self.ins().sshr(int, top);
+        let is_big = self.is_big(int);
+        let extreme = self.with_constant(Xor, sign, LARGEST as i64);
         self.ins().select(is_big, extreme, value)
     }
 
     /// Takes 1 from the counter, and returns whether it is still positive.
     pub(super) fn count_down(&mut self, counter: IntVar) -> Value {
         let count = self.get(Slot::IntVar(counter));
-        let (count, zero) = (self.mul_add(count, 2, -2), self.word(0));
+        let count = self.mul_add(count, 2, -2);
+        let zero = self.word(0);
         self.set(Slot::IntVar(counter), count);
         self.ins().icmp(IntCC::SignedGreaterThan, count, zero)
     }
@@ -208,7 +217,8 @@ impl Lowering<'_, '_> {
         } else {
             (IntCC::SignedGreaterThan, field!(cell_high))
         };
-        let (cursor, bound) = (self.get(Slot::Cell), self.load_field(bound));
+        let cursor = self.get(Slot::Cell);
+        let bound = self.load_field(bound);
         let moved = self.with_constant(Add, cursor, i64::from(distance) * i64::from(CELL_BYTES));
         let is_beyond = self.ins().icmp(beyond, moved, bound);
         let after_growing = |this: &mut Self| {
@@ -222,7 +232,8 @@ impl Lowering<'_, '_> {
 
 /// The small `x` for which `x * factor + addend` is small too. It holds 0, since `addend` is small.
 fn safe_range(factor: i64, addend: i64) -> (i64, i64) {
-    let (below, above) = (SMALLEST - i128::from(addend), LARGEST - i128::from(addend));
+    let below = SMALLEST - i128::from(addend);
+    let above = LARGEST - i128::from(addend);
     // Division rounds towards zero, which is into the range.
     let (low, high) = match i128::from(factor) {
         0 => (SMALLEST, LARGEST),

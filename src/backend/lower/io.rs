@@ -38,8 +38,8 @@ impl Lowering<'_, '_> {
     }
 
     fn read_byte(&mut self) -> Value {
-        let (cursor, end) =
-            (self.load_field(field!(input_cursor)), self.load_field(field!(input_end)));
+        let cursor = self.load_field(field!(input_cursor));
+        let end = self.load_field(field!(input_end));
         let is_empty = self.ins().icmp(IntCC::Equal, cursor, end);
         let from_buffer = |this: &mut Self| {
             let next = this.with_constant(Binary::Add, cursor, 1);

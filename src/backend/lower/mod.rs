@@ -41,7 +41,8 @@ pub fn lower(backend: &Backend, number: usize) -> Function {
     let start = builder.create_block();
     builder.append_block_params_for_function_params(start);
     builder.switch_to_block(start);
-    let (state, entry) = (builder.block_params(start)[0], builder.block_params(start)[1]);
+    let state = builder.block_params(start)[0];
+    let entry = builder.block_params(start)[1];
 
     let unit = &backend.layout.units[number];
     let registers = Registers::declare(&mut builder, backend.program, unit);
@@ -165,7 +166,8 @@ impl<'f> Lowering<'_, 'f> {
 
     /// Runs what `rare` writes, out of line, if `condition` holds. `rare` must end its block.
     fn out_of_line(&mut self, condition: Value, rare: impl FnOnce(&mut Self, clif::Block)) {
-        let (aside, after) = (self.builder.create_block(), self.builder.create_block());
+        let aside = self.builder.create_block();
+        let after = self.builder.create_block();
         self.ins().brif(condition, aside, &[], after, &[]);
         self.builder.set_cold_block(aside);
         self.builder.seal_block(aside);
@@ -245,7 +247,8 @@ impl<'f> Lowering<'_, 'f> {
             Binary::Sub => self.ins().isub(a, b),
             Binary::Mul => self.ins().imul(a, b),
             Binary::Div => {
-                let (one, all_ones) = (self.word(1), self.word(-1));
+                let one = self.word(1);
+                let all_ones = self.word(-1);
                 let divisor = self.ins().umax(b, one);
                 let quotient = self.ins().udiv(a, divisor);
                 self.ins().select(b, quotient, all_ones)

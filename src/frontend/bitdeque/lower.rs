@@ -32,7 +32,8 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), T
             }
             Operation::Goto(target) => {
                 let target = labels[end.min(target as usize)].expect("every target has a label");
-                let (bit, next) = (builder.get(register), builder.new_block());
+                let bit = builder.get(register);
+                let next = builder.new_block();
                 builder.exit_then(Exit::Branch(bit, [next, target]), next);
             }
         }

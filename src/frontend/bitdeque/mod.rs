@@ -81,7 +81,8 @@ impl Syntax for Parsed {
     }
 
     fn explain(&self, listing: &mut Listing) {
-        let (is_target, width) = (self.jump_targets(), self.operations.len().to_string().len());
+        let is_target = self.jump_targets();
+        let width = self.operations.len().to_string().len();
         for (index, &(operation, span)) in self.operations.iter().enumerate() {
             let meaning = match operation {
                 Operation::Put(End::Back) => "register to the right end".into(),
@@ -94,10 +95,8 @@ impl Syntax for Parsed {
                     None => "if the register is 1, halt".to_owned(),
                 },
             };
-            let (arrow, number) = (
-                if is_target[index] { "->" } else { "  " },
-                index + first_number(self.options.dialect),
-            );
+            let arrow = if is_target[index] { "->" } else { "  " };
+            let number = index + first_number(self.options.dialect);
             listing(
                 span,
                 0,

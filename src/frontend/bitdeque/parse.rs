@@ -52,7 +52,8 @@ fn find_operations(text: &str) -> Vec<(Operation, Span)> {
         end = digits + run_length(&text[digits..], |digit| digit.is_ascii_digit());
         Some((Operation::Goto(number(&text[digits..end])?), Span::new(start, end)))
     };
-    let (mut operations, mut at) = (Vec::new(), 0);
+    let mut operations = Vec::new();
+    let mut at = 0;
     while at < text.len() {
         let found = operation_at(at);
         at = found.map_or(at + 1, |(_, span)| span.range().end);

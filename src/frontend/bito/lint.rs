@@ -8,8 +8,10 @@ use rustc_hash::FxHashSet;
 /// Follows the cursor for as long as its position is certain. A loop's first iteration always
 /// runs, and if it ends where it began, later ones write no other cells.
 pub fn warn_of_unset_cell(commands: &[(Command, Span)], diagnostics: &mut Diagnostics) {
-    let (mut cursor, mut loop_start) = (0i64, 0);
-    let (mut written, mut read_from) = (FxHashSet::default(), i64::MAX);
+    let mut cursor = 0i64;
+    let mut loop_start = 0;
+    let mut written = FxHashSet::default();
+    let mut read_from = i64::MAX;
     for &(command, span) in commands {
         match command {
             Command::Append(_) => _ = written.insert(cursor),

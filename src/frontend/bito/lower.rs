@@ -25,7 +25,8 @@ pub fn lower(commands: &[(Command, Span)], mut builder: Builder) -> Result<Progr
             }
             Command::WriteCharacter => {
                 builder.fail_if_negative(CURRENT, "cannot print an unset cell");
-                let (highest, code) = (builder.constant(127), builder.emit(Op::Saturate(CURRENT)));
+                let highest = builder.constant(127);
+                let code = builder.emit(Op::Saturate(CURRENT));
                 let too_high = builder.binary(Binary::Less, highest, code);
                 builder.fail_if(
                     too_high,

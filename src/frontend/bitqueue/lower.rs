@@ -46,7 +46,8 @@ struct Lowering<'a> {
 }
 
 pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge> {
-    let (start, halt) = (builder.program.entry, builder.new_block());
+    let start = builder.program.entry;
+    let halt = builder.new_block();
     let restart_caller = if parsed.dialect == Dialect::Reference { start } else { halt };
     let mut lowering = Lowering {
         parsed,
@@ -112,7 +113,8 @@ impl Lowering<'_> {
                     count: 1,
                     if_short: IfShort::Halt,
                 });
-                let (unit, after) = (self.builder.new_block(), self.builder.new_block());
+                let unit = self.builder.new_block();
+                let after = self.builder.new_block();
                 self.builder.exit_then(Exit::Branch(bit, [after, unit]), unit);
                 self.open.push(Open::Test { after });
             }
@@ -126,7 +128,8 @@ impl Lowering<'_> {
         let byte = self.builder.emit(Op::ReadByte);
         self.builder.set(self.byte, byte);
         let ended = self.builder.with_constant(Binary::Less, byte, 0);
-        let (enqueue, after) = (self.builder.new_block(), self.builder.new_block());
+        let enqueue = self.builder.new_block();
+        let after = self.builder.new_block();
         self.builder.exit_then(Exit::Branch(ended, [enqueue, after]), enqueue);
         let bits = self.builder.get(self.byte);
         self.builder.emit(Op::Push { end: End::Back, count: 8, bits });
@@ -134,11 +137,13 @@ impl Lowering<'_> {
     }
 
     fn dump(&mut self) {
-        let (builder, spaced) = (&mut self.builder, self.parsed.dialect == Dialect::Reference);
+        let builder = &mut self.builder;
+        let spaced = self.parsed.dialect == Dialect::Reference;
         builder.emit(Op::WriteDeque { spaced });
         if spaced {
             // The last bit, if there is one, has a space after it too.
-            let (space, length) = (builder.constant(b' '.into()), builder.emit(Op::Length));
+            let space = builder.constant(b' '.into());
+            let length = builder.emit(Op::Length);
             let times = builder.with_constant(Binary::Min, length, 1);
             builder.emit(Op::WriteRepeated { bytes: space, count: 1, times });
         }
@@ -153,8 +158,9 @@ impl Lowering<'_> {
     }
 
     fn function(&mut self, id: FunctionId) {
-        let (function, start, after) =
-            (self.parsed.functions[id], self.starts[id], self.builder.new_block());
+        let function = self.parsed.functions[id];
+        let start = self.starts[id];
+        let after = self.builder.new_block();
         let (way_in, [end, restart_caller, return_twice]) =
             match (function.is_anonymous(), function.calls_itself) {
                 (false, _) => (Exit::Jump(after), self.returns),

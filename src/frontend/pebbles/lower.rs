@@ -19,10 +19,8 @@ struct Lowering {
 }
 
 pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), TooLarge> {
-    let (tape, writer) = (
-        Tape::new(&mut builder, parsed.options.dialect),
-        Writer::new(&mut builder, parsed.options),
-    );
+    let tape = Tape::new(&mut builder, parsed.options.dialect);
+    let writer = Writer::new(&mut builder, parsed.options);
     let longest_run = if builder.is_traced() { 1 } else { usize::MAX };
     let mut lowering = Lowering { builder, tape, writer, routines: FxHashMap::default() };
     let mut open_loops = Vec::new();
@@ -40,7 +38,8 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), T
                 lowering.builder.call(routine);
             }
             Command::Loop(_) => {
-                let (body, after) = (lowering.builder.new_block(), lowering.builder.new_block());
+                let body = lowering.builder.new_block();
+                let after = lowering.builder.new_block();
                 let test = Exit::call(lowering.routine(command), &[body, after]);
                 open_loops.push((test.clone(), after));
                 lowering.builder.exit_then(test, body);
@@ -58,7 +57,8 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), T
 impl Lowering {
     /// A loop's routine returns in its second way if the predicate holds.
     fn routine(&mut self, command: Command) -> Block {
-        let (tape, writer) = (self.tape, self.writer);
+        let tape = self.tape;
+        let writer = self.writer;
         let write = |builder: &mut Builder| match command {
             Command::Loop(predicate) => {
                 tape.check_head(builder);
@@ -117,11 +117,11 @@ impl Tape {
     }
 
     fn swap(self, builder: &mut Builder) {
-        let (left, right) =
-            (self.presence(builder, Side::Left), self.presence(builder, Side::Right));
+        let left = self.presence(builder, Side::Left);
+        let right = self.presence(builder, Side::Right);
         for (index, pebble) in self.pebbles.into_iter().enumerate() {
-            let (position, step) =
-                (builder.get(pebble), builder.binary(Binary::Sub, left[index], right[index]));
+            let position = builder.get(pebble);
+            let step = builder.binary(Binary::Sub, left[index], right[index]);
             let moved = builder.binary(Binary::Add, position, step);
             builder.set(pebble, moved);
         }
@@ -134,7 +134,8 @@ impl Tape {
             Operator::Or => Binary::Or,
             Operator::Xor => Binary::Xor,
         };
-        let (left, right) = (self.bit(builder, Side::Left), self.bit(builder, Side::Right));
+        let left = self.bit(builder, Side::Left);
+        let right = self.bit(builder, Side::Right);
         let left = builder.with_constant(Binary::Xor, left, negates(Dialect::Reference));
         let holds = builder.binary(operator, left, right);
         builder.with_constant(Binary::Xor, holds, negates(Dialect::Spec))
@@ -142,7 +143,8 @@ impl Tape {
 
     /// Checking once for each test is enough: no source is long enough to overflow between two.
     fn check_head(self, builder: &mut Builder) {
-        let (head, farthest) = (builder.get(self.head), builder.constant(FARTHEST));
+        let head = builder.get(self.head);
+        let farthest = builder.constant(FARTHEST);
         let too_low = builder.with_constant(Binary::Less, head, -FARTHEST);
         let too_high = builder.binary(Binary::Less, farthest, head);
         let too_far = builder.binary(Binary::Or, too_low, too_high);
@@ -189,7 +191,8 @@ impl Writer {
                 builder.emit(Op::WriteByte(digit));
             }
             Self::List { started } => {
-                let (comma, times) = (builder.constant(b','.into()), builder.get(started));
+                let comma = builder.constant(b','.into());
+                let times = builder.get(started);
                 builder.emit(Op::WriteRepeated { bytes: comma, count: 1, times });
                 builder.set_constant(started, 1);
                 let after = builder.new_block();
@@ -207,7 +210,8 @@ impl Writer {
                 let bits = builder.binary(Binary::Or, shifted, bit);
                 builder.set(pending, bits);
                 let is_short = builder.with_constant(Binary::Less, bits, 1 << group);
-                let (full, after) = (builder.new_block(), builder.new_block());
+                let full = builder.new_block();
+                let after = builder.new_block();
                 builder.exit_then(Exit::Branch(is_short, [full, after]), full);
                 let bits = builder.get(pending);
                 let character = builder.field(bits, 0, group);

@@ -11,7 +11,8 @@ use crate::source::{Source, Span};
 pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
     warn_of_control_characters(source, diagnostics);
     let text = source.text().as_bytes();
-    let (mut commands, mut open) = (Vec::new(), Vec::new());
+    let mut commands = Vec::new();
+    let mut open = Vec::new();
     for (at, &byte) in text.iter().enumerate() {
         let mut span = Span::new(at, at + 1);
         let command = match byte {

@@ -37,7 +37,8 @@ pub fn to_text(source: &Source) -> String {
     let codes = codes(source);
     let spelled =
         |codes: &[u8]| codes.iter().map(|&code| CHARACTERS[usize::from(code)]).collect::<String>();
-    let (mut text, mut rest) = (String::new(), &codes[..]);
+    let mut text = String::new();
+    let mut rest = &codes[..];
     while let Some((&first, after)) = rest.split_first() {
         let digits = if first == 0 {
             after.split(|&code| code == 0).next().unwrap_or_default()

@@ -92,7 +92,8 @@ impl Machine<'_> {
         span: Span,
         host: &mut impl Host,
     ) -> Result<i64, Stop> {
-        let (constants, integers) = (&self.program.integers, &mut self.integers);
+        let constants = &self.program.integers;
+        let integers = &mut self.integers;
         let words = op
             .places()
             .iter()

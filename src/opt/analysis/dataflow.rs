@@ -31,14 +31,15 @@ pub fn solve_without<F: Fact>(
     is_dead_end: impl Fn(Block, F) -> bool,
 ) -> SecondaryMap<Block, Option<F>> {
     let mut facts = SecondaryMap::<Block, Option<F>>::new();
-    let (mut changes, mut queued) =
-        (SecondaryMap::<Block, u8>::new(), SecondaryMap::<Block, bool>::new());
+    let mut changes = SecondaryMap::<Block, u8>::new();
+    let mut queued = SecondaryMap::<Block, bool>::new();
     facts[program.entry] = Some(F::AT_START);
     // A tidy program is numbered in reverse postorder, so lowest first needs the fewest visits.
     let mut queue = BinaryHeap::from([Reverse(program.entry)]);
     while let Some(Reverse(block)) = queue.pop() {
         queued[block] = false;
-        let (data, before) = (&program.blocks[block], facts[block].unwrap_or(F::UNKNOWN));
+        let data = &program.blocks[block];
+        let before = facts[block].unwrap_or(F::UNKNOWN);
         for (target, fact) in edges(before, data) {
             let Some(fact) = fact.filter(|&fact| !is_dead_end(target, fact)) else { continue };
             let joined = facts[target].map_or(fact, |old| old.join(fact));

@@ -22,7 +22,8 @@ impl Liveness {
         let mut liveness = Self { at_start: SecondaryMap::new(), after_return: 0 };
         let predecessors = Predecessors::new(program);
         let mut queued = SecondaryMap::<Block, bool>::with_default(true);
-        let (mut pending, mut needed) = (program.blocks.keys().collect::<Vec<_>>(), Vec::new());
+        let mut pending = program.blocks.keys().collect::<Vec<_>>();
+        let mut needed = Vec::new();
         while let Some(block) = pending.pop() {
             queued[block] = false;
             let live = liveness.before(program, block, 0, &mut needed);

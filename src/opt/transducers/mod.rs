@@ -30,7 +30,8 @@ pub fn run(program: &mut Program) {
         split::run(program, reads_from);
         let nodes = Nodes::find(program, reads_from);
         let repeats = graph::may_repeat(program, &Components::of_program(program));
-        let (runs, groups) = (longest_runs(&nodes), groups(&nodes));
+        let runs = longest_runs(&nodes);
+        let groups = groups(&nodes);
         let mut order: Vec<usize> = (0..nodes.len()).collect();
         order.sort_by_key(|&node| groups[node]);
         for group in order.chunk_by(|&a, &b| groups[a] == groups[b]) {
@@ -65,7 +66,8 @@ fn groups(nodes: &Nodes) -> Vec<usize> {
     let mut parents: Vec<usize> = (0..nodes.len()).collect();
     for from in 0..nodes.len() {
         for to in nodes.successors(from) {
-            let (a, b) = (root(&mut parents, from), root(&mut parents, to));
+            let a = root(&mut parents, from);
+            let b = root(&mut parents, to);
             parents[a.max(b)] = a.min(b);
         }
     }

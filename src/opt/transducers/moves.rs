@@ -60,9 +60,11 @@ impl<'a> Walker<'a> {
 
     /// `block` must be self-contained. If it starts with a pop, `popped` is the bit.
     pub fn walk(&mut self, mut block: Block, mut popped: Option<i64>) -> Move {
-        let (mut output, mut vars) = (SmallVec::new(), SmallVec::<[(Var, i64); 2]>::new());
+        let mut output = SmallVec::new();
+        let mut vars = SmallVec::<[(Var, i64); 2]>::new();
         for _ in 0..MOST_BLOCKS {
-            let (data, mut values) = (&self.program.blocks[block], SmallVec::<[i64; 16]>::new());
+            let data = &self.program.blocks[block];
+            let mut values = SmallVec::<[i64; 16]>::new();
             if popped.is_none() && (self.budget < data.weight() || !self.only_pushes(data, 0)) {
                 break;
             }

@@ -35,7 +35,8 @@ fn starts(data: &BlockData, reads_from: End) -> Vec<usize> {
 
 fn split(program: &mut Program, block: Block, starts: &[usize]) {
     let data = std::mem::take(&mut program.blocks[block]);
-    let (mut end, mut exit) = (data.insts.len(), data.exit.clone());
+    let mut end = data.insts.len();
+    let mut exit = data.exit.clone();
     for &start in starts {
         exit = Exit::Jump(program.blocks.push(piece(&data, start..end, exit)));
         end = start;
@@ -45,7 +46,8 @@ fn split(program: &mut Program, block: Block, starts: &[usize]) {
 
 /// A block of the instructions in `range`, with its own copies of earlier constants.
 fn piece(data: &BlockData, range: Range<usize>, exit: Exit) -> BlockData {
-    let (mut code, mut values) = (Code::at(data.span), Vec::new());
+    let mut code = Code::at(data.span);
+    let mut values = Vec::new();
     for inst in &data.insts[range.clone()] {
         code.span = inst.span;
         let op = inst.op.map_operands(|old| match old.index().checked_sub(range.start) {

@@ -149,7 +149,8 @@ fn bitdeque(rng: &mut Rng, first: usize) -> String {
     let (take, put) = pick(rng, &[("EJECT", "PUSH"), ("POP", "INJECT")]);
     let mut words: Vec<String> =
         (0..pick(rng, &[0, 9, 60, 700])).map(|_| pick(rng, &[put, put, "INVERT"]).into()).collect();
-    let (start, count) = (words.len(), rng.usize(1..50));
+    let start = words.len();
+    let count = rng.usize(1..50);
     let strays = if rng.bool() { vec![take] } else { vec!["POP", "PUSH", "EJECT", "INJECT"] };
     words.extend((0..count).map(|index| match rng.u8(..12) {
         0..3 => take.into(),
@@ -179,7 +180,8 @@ fn pebbles(rng: &mut Rng, depth: u8) -> String {
 /// From words: octal digits, and `print`, `char`, `right`, `left`, `loop`, `end`, `add`, `read`.
 pub fn assemble_bito(words: &str) -> String {
     const NAMES: [&str; 8] = ["print", "char", "right", "left", "loop", "end", "add", "read"];
-    let (mut firsts, mut lasts) = (String::new(), String::new());
+    let mut firsts = String::new();
+    let mut lasts = String::new();
     for word in words.split_whitespace() {
         let named = NAMES.iter().position(|&name| name == word);
         for last in named.map_or_else(
@@ -220,7 +222,8 @@ fn bito(rng: &mut Rng) -> String {
                 &["char", "read", "3"],
             ],
         );
-        let (mut body, mut offset) = (String::new(), 0);
+        let mut body = String::new();
+        let mut offset = 0;
         for _ in 0..rng.u8(..6) {
             let target: i32 = rng.i32(2..=6);
             body += &(if target > offset { "right " } else { "left " })
