@@ -111,7 +111,7 @@ impl Data {
             Item::Transducer(id) => self.transducer(&program.transducers[id]),
             Item::Filter(id) => self.filter(program, &program.filters[id]),
             Item::CellLoop(id) => self.cell_loop(&program.cell_loops[id]),
-            Item::Sites(block) => self.sites(layout, program.blocks[block].exit.targets()),
+            Item::Sites(block) => self.sites(layout, program.blocks[block].terminator.successors()),
         }
     }
 

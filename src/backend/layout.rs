@@ -4,7 +4,7 @@
 //! units, which keep the state in memory and call the runtime for what others do inline.
 
 use crate::ir::graph::{self, Components};
-use crate::ir::{Block, BlockData, Exit, Op, Program};
+use crate::ir::{Block, BlockData, Op, Program, Terminator};
 use crate::shared::abi::{ENTRY_BITS, UNCHECKED_PUSHES};
 use cranelift_entity::{EntityRef, SecondaryMap};
 
@@ -105,13 +105,13 @@ impl Layout {
     fn number_entries(&mut self, program: &Program, order: &[Block]) {
         self.sites[program.entry] = self.add_entries(self.unit_of[program.entry], &[program.entry]);
         for &block in order {
-            let exit = &program.blocks[block].exit;
-            if exit.callee().is_some() {
+            let terminator = &program.blocks[block].terminator;
+            if terminator.callee().is_some() {
                 self.return_sites[block] =
-                    self.add_entries(self.unit_of[block], exit.local_targets());
+                    self.add_entries(self.unit_of[block], terminator.local_successors());
             }
             let goes_by_sites = self.switches_by_sites(program, block);
-            for &target in exit.targets() {
+            for &target in terminator.successors() {
                 let is_entered = goes_by_sites || self.unit_of[target] != self.unit_of[block];
                 if is_entered && self.sites[target] == 0 {
                     self.sites[target] = self.add_entries(self.unit_of[target], &[target]);
@@ -131,7 +131,7 @@ impl Layout {
     /// can have millions of targets, and as code it would make its unit as large as it liked.
     pub fn switches_by_sites(&self, program: &Program, block: Block) -> bool {
         self.units[self.unit_of[block] as usize].compact
-            && matches!(program.blocks[block].exit, Exit::Switch(..))
+            && matches!(program.blocks[block].terminator, Terminator::Switch(..))
     }
 
     /// Where other units enter this block.
@@ -158,7 +158,7 @@ fn weight(program: &Program, blocks: &[Block]) -> usize {
 
 fn pushes(data: &BlockData) -> usize {
     data.ops().filter(|op| matches!(op, Op::Push { .. })).count()
-        + usize::from(data.exit.callee().is_some())
+        + usize::from(data.terminator.callee().is_some())
 }
 
 /// Spends the allowance of fast code on what may repeat: first callees and loops that have more

@@ -10,7 +10,7 @@ mod two_bcmc;
 
 use crate::diagnostic::Diagnostics;
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Exit, Op, Program, Value, Var};
+use crate::ir::{Binary, Op, Program, Terminator, Value, Var};
 use crate::source::{Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -178,7 +178,7 @@ fn note_incomplete_group(builder: &mut Builder, left_over: Value, group: u8) {
     let none = builder.with_constant(Binary::Eq, left_over, 0);
     let note = builder.new_block();
     let done = builder.new_block();
-    builder.exit_then(Exit::Branch(none, [note, done]), note);
+    builder.terminate_then(Terminator::Branch(none, [note, done]), note);
     let message = builder
         .program
         .text(format!("the last bits were dropped: they do not fill a group of {group}"));

@@ -88,9 +88,9 @@ impl Code {
         self.emit(Op::Push { end, count, bits });
     }
 
-    pub fn finish(mut self, exit: Exit) -> BlockData {
+    pub fn finish(mut self, terminator: Terminator) -> BlockData {
         self.insts.shrink_to_fit();
-        BlockData { insts: self.insts, exit, span: self.span }
+        BlockData { insts: self.insts, terminator, span: self.span }
     }
 
     /// Writes `block` again, letting `replace` emit what it likes for each instruction. It is
@@ -99,7 +99,7 @@ impl Code {
         &mut self,
         block: &BlockData,
         mut replace: impl FnMut(&mut Self, Op) -> Option<Value>,
-    ) -> Exit {
+    ) -> Terminator {
         let mut values: Vec<Option<Value>> = Vec::with_capacity(block.insts.len());
         let renumbered = |values: &[Option<Value>], old: Value| {
             values[old.index()].expect("a used value is kept")
@@ -110,11 +110,11 @@ impl Code {
             values.push(replace(self, op));
         }
         self.span = block.span;
-        block.exit.clone().map_operand(|old| renumbered(&values, old))
+        block.terminator.clone().map_operand(|old| renumbered(&values, old))
     }
 
-    /// Appends `block`'s instructions, and returns its exit.
-    pub fn append(&mut self, block: &BlockData) -> Exit {
+    /// Appends `block`'s instructions, and returns its terminator.
+    pub fn append(&mut self, block: &BlockData) -> Terminator {
         self.rewrite(block, |code, op| Some(code.emit(op)))
     }
 }
@@ -123,8 +123,8 @@ impl BlockData {
     /// See [`Code::rewrite`].
     pub fn rewritten(&self, replace: impl FnMut(&mut Code, Op) -> Option<Value>) -> Self {
         let mut code = Code::default();
-        let exit = code.rewrite(self, replace);
-        code.finish(exit)
+        let terminator = code.rewrite(self, replace);
+        code.finish(terminator)
     }
 
     /// For passes that can lengthen a block: the old one stays if the new one is too long.
@@ -134,7 +134,7 @@ impl BlockData {
         }
     }
 
-    /// The instructions marked in `keep`, which must include all that they and the exit use.
+    /// The instructions marked in `keep`, which must include all that they and the terminator use.
     pub fn filtered(&self, keep: &[bool]) -> Self {
         let numbers: Vec<usize> = keep
             .iter()
@@ -145,7 +145,7 @@ impl BlockData {
         let insts = kept
             .map(|(inst, _)| Inst { op: inst.op.map_operands(renumbered), span: inst.span })
             .collect();
-        Self { insts, exit: self.exit.clone().map_operand(renumbered), span: self.span }
+        Self { insts, terminator: self.terminator.clone().map_operand(renumbered), span: self.span }
     }
 }
 
@@ -155,7 +155,7 @@ pub struct TooLarge(pub Span);
 /// Builds a program a block at a time. It dereferences to the current block's [`Code`].
 pub struct Builder {
     pub program: Program,
-    /// Nothing between a block's exit and the start of the next can run.
+    /// Nothing between a block's terminator and the start of the next can run.
     current: Option<Block>,
     code: Code,
     weight: usize,
@@ -215,9 +215,9 @@ impl Builder {
     }
 
     /// Ends the current block.
-    pub fn exit(&mut self, exit: Exit) {
+    pub fn terminate(&mut self, terminator: Terminator) {
         let span = self.code.span;
-        let data = std::mem::replace(&mut self.code, Code::at(span)).finish(exit);
+        let data = std::mem::replace(&mut self.code, Code::at(span)).finish(terminator);
         if let Some(block) = self.current.take() {
             self.weight += data.weight();
             self.program.blocks[block] = data;
@@ -225,19 +225,19 @@ impl Builder {
     }
 
     /// Ends the current block and starts `next`.
-    pub fn exit_then(&mut self, exit: Exit, next: Block) {
-        self.exit(exit);
+    pub fn terminate_then(&mut self, terminator: Terminator, next: Block) {
+        self.terminate(terminator);
         self.current = Some(next);
     }
 
     pub fn fall_into(&mut self, next: Block) {
-        self.exit_then(Exit::Jump(next), next);
+        self.terminate_then(Terminator::Jump(next), next);
     }
 
     /// Calls a block that returns in one way only, and goes on after it.
     pub fn call(&mut self, callee: Block) {
         let next = self.new_block();
-        self.exit_then(Exit::call(callee, &[next]), next);
+        self.terminate_then(Terminator::call(callee, &[next]), next);
     }
 
     /// Writes a separate piece of code, which `write` must end, and returns its first block.
@@ -277,7 +277,7 @@ impl Builder {
 
     /// Ends the current block with a halt.
     pub fn finish(mut self) -> Program {
-        self.exit(Exit::Halt);
+        self.terminate(Terminator::Halt);
         self.program
     }
 }

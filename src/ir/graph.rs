@@ -10,7 +10,7 @@ pub fn postorder(program: &Program) -> Vec<Block> {
     let mut path = vec![(program.entry, 0)];
     seen[program.entry] = true;
     while let Some((block, next)) = path.last_mut() {
-        match program.blocks[*block].exit.targets().get(*next) {
+        match program.blocks[*block].terminator.successors().get(*next) {
             Some(&target) => {
                 *next += 1;
                 if !std::mem::replace(&mut seen[target], true) {
@@ -36,7 +36,7 @@ pub fn edge_counts(program: &Program) -> SecondaryMap<Block, u32> {
     program
         .blocks
         .values()
-        .flat_map(|data| data.exit.targets())
+        .flat_map(|data| data.terminator.successors())
         .for_each(|&target| counts[target] += 1);
     counts
 }
@@ -50,10 +50,9 @@ pub struct Predecessors {
 impl Predecessors {
     pub fn new(program: &Program) -> Self {
         let edges = || {
-            program
-                .blocks
-                .iter()
-                .flat_map(|(from, data)| data.exit.targets().iter().map(move |&to| (from, to)))
+            program.blocks.iter().flat_map(|(from, data)| {
+                data.terminator.successors().iter().map(move |&to| (from, to))
+            })
         };
         let mut starts = vec![0; program.blocks.len() + 1];
         edges().for_each(|(_, to)| starts[to.index()] += 1);
@@ -123,7 +122,7 @@ impl Components {
     /// Recursion counts as a cycle.
     pub fn of_program(program: &Program) -> Self {
         Self::new(program.blocks.len(), |node| {
-            program.blocks[Block::new(node)].exit.targets().iter().map(|to| to.index())
+            program.blocks[Block::new(node)].terminator.successors().iter().map(|to| to.index())
         })
     }
 
@@ -140,10 +139,10 @@ impl Components {
 pub fn may_repeat(program: &Program, components: &Components) -> SecondaryMap<Block, bool> {
     let mut repeats = SecondaryMap::<Block, bool>::new();
     let mut pending: Vec<Block> =
-        program.blocks.values().filter_map(|data| data.exit.callee()).collect();
+        program.blocks.values().filter_map(|data| data.terminator.callee()).collect();
     while let Some(block) = pending.pop() {
         if !std::mem::replace(&mut repeats[block], true) {
-            pending.extend(program.blocks[block].exit.targets());
+            pending.extend(program.blocks[block].terminator.successors());
         }
     }
     program.blocks.keys().for_each(|block| repeats[block] |= components.is_cyclic(block.index()));
@@ -162,8 +161,10 @@ pub fn destinations(program: &Program) -> Vec<Block> {
             }
             found[block.index()] = Some(block);
             path.push(block);
-            match program.blocks[block].exit {
-                super::Exit::Jump(next) if program.blocks[block].insts.is_empty() => block = next,
+            match program.blocks[block].terminator {
+                super::Terminator::Jump(next) if program.blocks[block].insts.is_empty() => {
+                    block = next
+                }
                 _ => break block,
             }
         };

@@ -9,7 +9,7 @@
 //! through a variable. That makes a block easy to copy, join or resume in the middle, and leaves
 //! the construction of full SSA form to Cranelift.
 //!
-//! There are no functions, only [calls](Exit::Call) and [returns](Exit::Return), so a tail call
+//! There are no functions, only [calls](Terminator::Call) and [returns](Terminator::Return), so a tail call
 //! is a jump and a loop of tail calls is a loop like any other.
 
 pub mod builder;
@@ -77,7 +77,7 @@ pub struct Inst {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Exit {
+pub enum Terminator {
     #[default]
     Halt,
     Jump(Block),
@@ -93,13 +93,13 @@ pub enum Exit {
     Return(u8),
 }
 
-impl Exit {
+impl Terminator {
     pub fn call(callee: Block, returns: &[Block]) -> Self {
         Self::Call([callee].iter().chain(returns).copied().collect())
     }
 
     /// Every block that this names, including a callee.
-    pub fn targets(&self) -> &[Block] {
+    pub fn successors(&self) -> &[Block] {
         match self {
             Self::Halt | Self::Return(_) => &[],
             Self::Jump(target) => std::slice::from_ref(target),
@@ -109,7 +109,7 @@ impl Exit {
         }
     }
 
-    pub fn targets_mut(&mut self) -> &mut [Block] {
+    pub fn successors_mut(&mut self) -> &mut [Block] {
         match self {
             Self::Halt | Self::Return(_) => &mut [],
             Self::Jump(target) => std::slice::from_mut(target),
@@ -120,12 +120,12 @@ impl Exit {
     }
 
     pub fn callee(&self) -> Option<Block> {
-        matches!(self, Self::Call(_)).then(|| self.targets()[0])
+        matches!(self, Self::Call(_)).then(|| self.successors()[0])
     }
 
     /// The targets that run in the same frame.
-    pub fn local_targets(&self) -> &[Block] {
-        &self.targets()[usize::from(self.callee().is_some())..]
+    pub fn local_successors(&self) -> &[Block] {
+        &self.successors()[usize::from(self.callee().is_some())..]
     }
 
     pub fn operand(&self) -> Option<Value> {
@@ -146,8 +146,8 @@ impl Exit {
 #[derive(Clone, Default)]
 pub struct BlockData {
     pub insts: Vec<Inst>,
-    pub exit: Exit,
-    /// Where the exit comes from.
+    pub terminator: Terminator,
+    /// Where the terminator comes from.
     pub span: Span,
 }
 
@@ -162,7 +162,7 @@ impl BlockData {
 
     /// What budgets are counted in: roughly how much code the block is.
     pub fn weight(&self) -> usize {
-        1 + self.insts.len() + self.exit.targets().len()
+        1 + self.insts.len() + self.terminator.successors().len()
     }
 }
 

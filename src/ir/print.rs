@@ -121,18 +121,18 @@ impl Program {
         }
     }
 
-    fn show_exit(&self, exit: &Exit) -> String {
-        let targets = list(exit.local_targets());
-        match exit {
-            Exit::Halt => "halt".into(),
-            Exit::Jump(_) => format!("jump {targets}"),
-            Exit::Branch(value, _) => format!("branch {value} [{targets}]"),
-            Exit::Switch(value, _) => format!("switch {value} [{targets}]"),
-            Exit::Repeat(counter, _) => {
+    fn show_terminator(&self, terminator: &Terminator) -> String {
+        let targets = list(terminator.local_successors());
+        match terminator {
+            Terminator::Halt => "halt".into(),
+            Terminator::Jump(_) => format!("jump {targets}"),
+            Terminator::Branch(value, _) => format!("branch {value} [{targets}]"),
+            Terminator::Switch(value, _) => format!("switch {value} [{targets}]"),
+            Terminator::Repeat(counter, _) => {
                 format!("repeat {} [{targets}]", self.show_place(Place::Var(*counter)))
             }
-            Exit::Call(blocks) => format!("call {} [{targets}]", blocks[0]),
-            Exit::Return(index) => format!("return {index}"),
+            Terminator::Call(blocks) => format!("call {} [{targets}]", blocks[0]),
+            Terminator::Return(index) => format!("return {index}"),
         }
     }
 
@@ -181,7 +181,9 @@ impl Program {
                     }
                 });
                 let mut last = Span::default();
-                for (line, span) in insts.chain([(self.show_exit(&data.exit), data.span)]) {
+                for (line, span) in
+                    insts.chain([(self.show_terminator(&data.terminator), data.span)])
+                {
                     let is_new =
                         std::mem::replace(&mut last, span) != span && span != Span::default();
                     match is_new.then(|| origin(span)).flatten() {

@@ -57,17 +57,17 @@ fn check_block(program: &Program, data: &BlockData) -> Result<(), Fault> {
         types.0.push(has_value(op).then_some(ty));
     }
     require(
-        data.exit.targets().iter().all(|&target| program.blocks.is_valid(target)),
+        data.terminator.successors().iter().all(|&target| program.blocks.is_valid(target)),
         Fault::Dangling,
     )?;
-    match &data.exit {
-        Exit::Branch(condition, _) => types.require_bit(*condition),
-        Exit::Switch(index, targets) => {
+    match &data.terminator {
+        Terminator::Branch(condition, _) => types.require_bit(*condition),
+        Terminator::Switch(index, targets) => {
             types.of(*index).and(require(!targets.is_empty(), Fault::Dangling))
         }
-        Exit::Repeat(counter, _) => check_place(program, Place::Var(*counter)),
-        Exit::Call(targets) => require(!targets.is_empty(), Fault::Dangling),
-        Exit::Halt | Exit::Jump(_) | Exit::Return(_) => Ok(()),
+        Terminator::Repeat(counter, _) => check_place(program, Place::Var(*counter)),
+        Terminator::Call(targets) => require(!targets.is_empty(), Fault::Dangling),
+        Terminator::Halt | Terminator::Jump(_) | Terminator::Return(_) => Ok(()),
     }
 }
 
@@ -149,18 +149,18 @@ fn check_returns(program: &Program) -> Result<(), (Block, Fault)> {
     // How many places to return to each block needs its frame to have.
     let mut needs = SecondaryMap::<Block, usize>::new();
     let predecessors = graph::Predecessors::new(program);
-    let returns = program.blocks.iter().filter_map(|(block, data)| match data.exit {
-        Exit::Return(index) => Some((block, usize::from(index) + 1)),
+    let returns = program.blocks.iter().filter_map(|(block, data)| match data.terminator {
+        Terminator::Return(index) => Some((block, usize::from(index) + 1)),
         _ => None,
     });
     let mut pending: Vec<_> = returns.collect();
     while let Some((block, need)) = pending.pop() {
         if needs[block] < need {
             needs[block] = need;
-            let shares_frame = |data: &BlockData| match data.exit {
-                Exit::Call(_) => data.exit.local_targets().contains(&block),
+            let shares_frame = |data: &BlockData| match data.terminator {
+                Terminator::Call(_) => data.terminator.local_successors().contains(&block),
                 // Which exits a transducer can take depends on the state that it is entered in.
-                Exit::Switch(exit, _) => !matches!(data.op(exit), Op::Transduce { .. }),
+                Terminator::Switch(exit, _) => !matches!(data.op(exit), Op::Transduce { .. }),
                 _ => true,
             };
             let local =
@@ -169,7 +169,7 @@ fn check_returns(program: &Program) -> Result<(), (Block, Fault)> {
         }
     }
     let calls = program.blocks.iter().filter_map(|(block, data)| {
-        Some((block, data.exit.callee()?, data.exit.local_targets().len()))
+        Some((block, data.terminator.callee()?, data.terminator.local_successors().len()))
     });
     match calls
         .chain([(program.entry, program.entry, 0)])
@@ -206,7 +206,7 @@ mod tests {
 
     #[test]
     fn missing_block_or_variable() {
-        assert_fault(Fault::Dangling, |b| b.exit(Exit::Jump(Block::from_u32(7))));
+        assert_fault(Fault::Dangling, |b| b.terminate(Terminator::Jump(Block::from_u32(7))));
         assert_fault(Fault::Dangling, |b| _ = b.get(Var::from_u32(0)));
         assert_fault(Fault::Dangling, |b| b.assign(Place::Var(IntVar::from_u32(0)), 1));
     }
@@ -225,7 +225,7 @@ mod tests {
         assert_fault(Fault::NotABit, |b| {
             let byte = b.emit(Op::ReadByte);
             let entry = b.program.entry;
-            b.exit(Exit::Branch(byte, [entry; 2]));
+            b.terminate(Terminator::Branch(byte, [entry; 2]));
         });
         assert_fault(Fault::NotABit, |b| {
             let var = b.program.add_var("x", Type::Bit);
@@ -255,9 +255,9 @@ mod tests {
 
     #[test]
     fn return_to_nowhere() {
-        assert_fault(Fault::BadReturn, |b| b.exit(Exit::Return(0)));
+        assert_fault(Fault::BadReturn, |b| b.terminate(Terminator::Return(0)));
         assert_fault(Fault::BadReturn, |b| {
-            let callee = b.routine(|b| b.exit(Exit::Return(1)));
+            let callee = b.routine(|b| b.terminate(Terminator::Return(1)));
             b.call(callee);
         });
     }

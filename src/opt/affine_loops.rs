@@ -5,7 +5,7 @@
 use super::analysis::affine::{CountedLoop, later_iterations};
 use crate::ir::builder::Code;
 use crate::ir::graph::Predecessors;
-use crate::ir::{Binary, Exit, Op, Place, Program};
+use crate::ir::{Binary, Op, Place, Program, Terminator};
 use dashu_int::IBig;
 
 /// With fewer iterations than this, the plain loop is quicker.
@@ -30,16 +30,17 @@ pub fn run(program: &mut Program) {
         let span = program.blocks[body].span;
 
         let rest = program.blocks.push(program.blocks[body].clone());
-        program.blocks[rest].exit = Exit::Repeat(counter, [rest, after]);
+        program.blocks[rest].terminator = Terminator::Repeat(counter, [rest, after]);
 
         let mut code = Code::at(span);
         code.emit(Op::FastForward { cell_loop, counter });
-        let shortcut = program.blocks.push(code.finish(Exit::Jump(rest)));
+        let shortcut = program.blocks.push(code.finish(Terminator::Jump(rest)));
 
         let mut code = Code::at(span);
         let count = code.emit(Op::Saturate(Place::Var(counter)));
         let is_short = code.with_constant(Binary::Less, count, WORTHWHILE_COUNT);
-        let choice = program.blocks.push(code.finish(Exit::Branch(is_short, [shortcut, rest])));
-        program.blocks[body].exit = Exit::Repeat(counter, [choice, after]);
+        let choice =
+            program.blocks.push(code.finish(Terminator::Branch(is_short, [shortcut, rest])));
+        program.blocks[body].terminator = Terminator::Repeat(counter, [choice, after]);
     }
 }

@@ -6,7 +6,7 @@ use super::analysis::affine::{CountedLoop, later_iterations};
 use super::{integers, tidy};
 use crate::ir::builder::Code;
 use crate::ir::graph::Predecessors;
-use crate::ir::{CellLoop, Exit, MAX_BLOCK_LENGTH, Op, Place, Program};
+use crate::ir::{CellLoop, MAX_BLOCK_LENGTH, Op, Place, Program, Terminator};
 use dashu_int::{IBig, ops::BitTest};
 
 /// Each level of nesting takes a round over the whole program. This bounds their total weight.
@@ -50,7 +50,7 @@ fn replace_innermost(program: &mut Program) -> bool {
             });
         }
         code.emit(Op::Assign(Place::Var(counter), program.integer(count - later - IBig::ONE)));
-        program.blocks[body] = code.finish(Exit::Jump(after));
+        program.blocks[body] = code.finish(Terminator::Jump(after));
         changed = true;
     }
     changed

@@ -6,7 +6,7 @@ use super::rehearsal::{Pause, Rehearsal};
 use super::resume::{Snapshot, write_output};
 use crate::ir::builder::Builder;
 use crate::ir::interp::Machine;
-use crate::ir::{Exit, Program};
+use crate::ir::{Program, Terminator};
 
 /// Budgets for the interpreter's work, and for the bytes of its state and of its output. Each
 /// has a part in proportion to the program, so that straight code is evaluated at any size.
@@ -36,7 +36,7 @@ pub fn run_within(program: &mut Program, work: u64) {
         write_output(builder, &host.output);
         match snapshot {
             Some(snapshot) => snapshot.resume(builder),
-            None => builder.exit(Exit::Halt),
+            None => builder.terminate(Terminator::Halt),
         }
     });
 }

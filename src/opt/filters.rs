@@ -10,7 +10,7 @@ use super::resume::{Snapshot, write_output};
 use crate::ir::builder::Builder;
 use crate::ir::graph::Components;
 use crate::ir::interp::Machine;
-use crate::ir::{Exit, Filter, FilterStep, Op, Program};
+use crate::ir::{Filter, FilterStep, Op, Program, Terminator};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -56,7 +56,7 @@ pub fn run(program: &mut Program) {
             .into_iter()
             .map(|snapshot| builder.routine(|builder| snapshot.resume(builder)))
             .collect();
-        builder.exit(Exit::Switch(state, exits));
+        builder.terminate(Terminator::Switch(state, exits));
     });
 }
 

@@ -2,7 +2,7 @@
 //! joins constant output into texts. It leaves unused values to `dead_code`.
 
 use crate::ir::builder::Code;
-use crate::ir::{Binary, Exit, Interner, Op, Program, Text, Value, Var};
+use crate::ir::{Binary, Interner, Op, Program, Terminator, Text, Value, Var};
 use crate::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -17,10 +17,10 @@ pub fn run(program: &mut Program) {
         folder.computed.clear();
         folder.contents.clear();
         let mut code = Code::default();
-        let exit = code.rewrite(data, |code, op| folder.op(code, op));
+        let terminator = code.rewrite(data, |code, op| folder.op(code, op));
         folder.write_output(&mut code);
-        let exit = fold_exit(&code, exit);
-        *data = code.finish(exit);
+        let terminator = fold_terminator(&code, terminator);
+        *data = code.finish(terminator);
     }
 }
 
@@ -104,17 +104,19 @@ impl Folder<'_> {
     }
 }
 
-fn fold_exit(code: &Code, exit: Exit) -> Exit {
-    match exit {
-        Exit::Branch(value, _) | Exit::Switch(value, _) if let Some(index) = code.known(value) => {
-            Exit::Jump(exit.targets()[index as usize])
+fn fold_terminator(code: &Code, terminator: Terminator) -> Terminator {
+    match terminator {
+        Terminator::Branch(value, _) | Terminator::Switch(value, _)
+            if let Some(index) = code.known(value) =>
+        {
+            Terminator::Jump(terminator.successors()[index as usize])
         }
-        Exit::Branch(value, [zero, one])
+        Terminator::Branch(value, [zero, one])
             if let Op::Binary(Binary::Xor, bit, flip) = code.op(value)
                 && code.known(flip) == Some(1) =>
         {
-            Exit::Branch(bit, [one, zero])
+            Terminator::Branch(bit, [one, zero])
         }
-        _ => exit,
+        _ => terminator,
     }
 }

@@ -18,9 +18,9 @@ pub fn run(program: &mut Program) {
         let Some(stored) = lengths[block].filter(|_| deque_ops > 1) else { continue };
         let mut held = Held { end: End::Back, pieces: VecDeque::new(), count: 0, stored };
         let mut code = Code::default();
-        let exit = code.rewrite(data, |code, op| held.op(code, op));
+        let terminator = code.rewrite(data, |code, op| held.op(code, op));
         held.release(&mut code);
-        data.replace_if_short(code.finish(exit));
+        data.replace_if_short(code.finish(terminator));
     }
 }
 

@@ -3,7 +3,7 @@
 //! Callees are done before their callers, and calls that may repeat before the rest.
 
 use crate::ir::graph::{self, Components};
-use crate::ir::{Block, Exit, Op, Program};
+use crate::ir::{Block, Op, Program, Terminator};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -17,7 +17,7 @@ const BIT_MOVER_COPIES: usize = 600;
 
 pub fn run(program: &mut Program) {
     let mut sites = graph::postorder(program);
-    sites.retain(|&block| program.blocks[block].exit.callee().is_some());
+    sites.retain(|&block| program.blocks[block].terminator.callee().is_some());
     if sites.is_empty() {
         return;
     }
@@ -37,8 +37,8 @@ pub fn run(program: &mut Program) {
         inliner.cyclic[block] = components.is_cyclic(block.index());
         let enters =
             |&&target: &&Block| components.of(target.index()) != components.of(block.index());
-        data.exit
-            .targets()
+        data.terminator
+            .successors()
             .iter()
             .filter(enters)
             .for_each(|&target| inliner.entrances[target] += 1);
@@ -70,7 +70,7 @@ struct Inliner {
 
 impl Inliner {
     fn try_inline(&mut self, program: &mut Program, site: Block, repeats: bool) {
-        let callee = program.blocks[site].exit.targets()[0];
+        let callee = program.blocks[site].terminator.successors()[0];
         if !self.refused.contains(&callee) {
             match self.worthwhile_body(program, site, callee, repeats) {
                 Some(body) => self.copy(program, site, &body),
@@ -96,9 +96,9 @@ impl Inliner {
         let ops = || body.iter().flat_map(|&block| program.blocks[block].ops());
         let moves_bits = ops().any(Op::uses_deque)
             && ops().all(|op| op.is_scalar() || matches!(op, Op::Push { .. } | Op::Pop { .. }));
-        let is_straight = body
-            .iter()
-            .all(|&block| !self.cyclic[block] && program.blocks[block].exit.callee().is_none());
+        let is_straight = body.iter().all(|&block| {
+            !self.cyclic[block] && program.blocks[block].terminator.callee().is_none()
+        });
         // A loop that moves bits is best left in one place, where one table serves all its callers.
         let reasons = [
             (Reason::OnlyCaller, entrances == 1),
@@ -128,10 +128,10 @@ impl Inliner {
             let data = &program.blocks[block];
             weight += data.weight();
             self.search_budget = self.search_budget.checked_sub(data.weight())?;
-            if weight > heaviest || block == site || data.exit.callee() == Some(callee) {
+            if weight > heaviest || block == site || data.terminator.callee() == Some(callee) {
                 return None;
             }
-            body.extend(data.exit.local_targets());
+            body.extend(data.terminator.local_successors());
             next += 1;
         }
         Some((body, weight))
@@ -142,14 +142,18 @@ impl Inliner {
         let copy_of = |block: &Block| {
             Block::new(first + body.get_index_of(block).expect("the body is closed"))
         };
-        let call = std::mem::replace(&mut program.blocks[site].exit, Exit::Jump(Block::new(first)));
+        let call = std::mem::replace(
+            &mut program.blocks[site].terminator,
+            Terminator::Jump(Block::new(first)),
+        );
         for &block in body {
             let mut data = program.blocks[block].clone();
-            let callee = data.exit.callee().inspect(|&callee| self.entrances[callee] += 1);
-            let local_targets = &mut data.exit.targets_mut()[usize::from(callee.is_some())..];
+            let callee = data.terminator.callee().inspect(|&callee| self.entrances[callee] += 1);
+            let local_targets =
+                &mut data.terminator.successors_mut()[usize::from(callee.is_some())..];
             local_targets.iter_mut().for_each(|target| *target = copy_of(target));
-            if let Exit::Return(index) = data.exit {
-                data.exit = Exit::Jump(call.local_targets()[usize::from(index)]);
+            if let Terminator::Return(index) = data.terminator {
+                data.terminator = Terminator::Jump(call.local_successors()[usize::from(index)]);
             }
             let copy = program.blocks.push(data);
             self.cyclic[copy] = self.cyclic[block];

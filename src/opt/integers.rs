@@ -6,7 +6,7 @@
 
 use crate::ir::builder::Code;
 use crate::ir::interp::saturate;
-use crate::ir::{Exit, Op, Place, Program, Value};
+use crate::ir::{Op, Place, Program, Terminator, Value};
 use crate::shared::abi::CELL_REACH;
 use dashu_int::{IBig, ops::BitTest};
 use std::collections::BTreeMap;
@@ -18,11 +18,11 @@ pub fn run(program: &mut Program) {
             let mut simplifier =
                 Simplifier { program, places: BTreeMap::new(), shift: 0, filled: None };
             let mut code = Code::default();
-            let exit = code.rewrite(&data, |code, op| simplifier.op(code, op));
-            if exit != Exit::Halt {
+            let terminator = code.rewrite(&data, |code, op| simplifier.op(code, op));
+            if terminator != Terminator::Halt {
                 simplifier.settle(&mut code);
             }
-            data.replace_if_short(code.finish(exit));
+            data.replace_if_short(code.finish(terminator));
             program.blocks[block] = data;
         }
     }

@@ -3,7 +3,7 @@
 
 use super::analysis::dataflow::{self, Fact};
 use super::analysis::liveness::{Vars, bit};
-use crate::ir::{Block, BlockData, Exit, Op, Program, Type, Value, Var};
+use crate::ir::{Block, BlockData, Op, Program, Terminator, Type, Value, Var};
 use smallvec::SmallVec;
 
 /// Bounds the work for one edge, and ends threading around a loop of tests.
@@ -35,7 +35,7 @@ pub fn run(program: &mut Program) {
             })
         });
         for (target, (_, fact)) in
-            new.exit.targets_mut().iter_mut().zip(dataflow::edges(before, data))
+            new.terminator.successors_mut().iter_mut().zip(dataflow::edges(before, data))
         {
             let tests =
                 std::iter::successors(Some(*target), |&test| fact?.decide(&program.blocks[test]));
@@ -90,14 +90,14 @@ impl Bits {
                 _ => assumed,
             });
         }
-        (self, data.exit.operand().and_then(|value| values[value.index()]))
+        (self, data.terminator.operand().and_then(|value| values[value.index()]))
     }
 
     /// Where a block leads, if it only tests what is known.
     fn decide(self, data: &BlockData) -> Option<Block> {
         let only_tests = data.insts.len() <= LONGEST_TEST && data.ops().all(Op::is_pure);
         let outcome = only_tests.then(|| self.through(data, None).1)??;
-        Some(data.exit.targets()[outcome as usize])
+        Some(data.terminator.successors()[outcome as usize])
     }
 }
 
@@ -111,7 +111,9 @@ impl Fact for Bits {
     }
 
     fn along(self, data: &BlockData, edge: usize) -> Option<Self> {
-        let Exit::Branch(condition, _) = data.exit else { return Some(self.through(data, None).0) };
+        let Terminator::Branch(condition, _) = data.terminator else {
+            return Some(self.through(data, None).0);
+        };
         let (after, outcome) = self.through(data, Some((condition, edge as i64)));
         outcome.is_none_or(|outcome| outcome == edge as i64).then_some(after)
     }

@@ -55,7 +55,7 @@ fn cut_halting_edges(program: &mut Program) {
             .filter_map(|(edge, halts)| halts.then_some(edge))
             .collect::<Vec<_>>()
         {
-            program.blocks[block].exit.targets_mut()[edge] = halt;
+            program.blocks[block].terminator.successors_mut()[edge] = halt;
         }
     }
 }

@@ -6,7 +6,7 @@
 //! any distance takes constant time.
 
 use crate::ir::builder::{Code, USUAL_BLOCK_LENGTH};
-use crate::ir::{Binary, Block, BlockData, Exit, Op, Program, Type, Value, Var, graph};
+use crate::ir::{Binary, Block, BlockData, Op, Program, Terminator, Type, Value, Var, graph};
 use cranelift_entity::EntityRef;
 use std::collections::BTreeMap;
 
@@ -17,8 +17,8 @@ const MOST_COMPARISONS: usize = 48;
 const BUDGET: usize = 100_000;
 
 pub fn run(program: &mut Program) {
-    let is_loop = |&block: &Block| match program.blocks[block].exit {
-        Exit::Branch(_, [zero, one]) => (zero == block) != (one == block),
+    let is_loop = |&block: &Block| match program.blocks[block].terminator {
+        Terminator::Branch(_, [zero, one]) => (zero == block) != (one == block),
         _ => false,
     };
     let mut loops: Vec<Block> = program.blocks.keys().filter(is_loop).collect();
@@ -29,8 +29,8 @@ pub fn run(program: &mut Program) {
     let components = graph::Components::of_program(program);
     let is_nested = |block: Block| {
         program.blocks[block]
-            .exit
-            .targets()
+            .terminator
+            .successors()
             .iter()
             .all(|to| components.of(to.index()) == components.of(block.index()))
     };
@@ -59,7 +59,7 @@ fn install(program: &mut Program, body: Block, leap: BlockData, streak: Var) {
     let reset_then = |target: Block| {
         let mut code = Code::at(span);
         code.set_constant(streak, 0);
-        code.finish(Exit::Jump(target))
+        code.finish(Terminator::Jump(target))
     };
     let leap = program.blocks.push(leap);
     let leap = program.blocks.push(reset_then(leap));
@@ -69,13 +69,13 @@ fn install(program: &mut Program, body: Block, leap: BlockData, streak: Var) {
     let after = code.with_constant(Binary::Add, before, 1);
     code.set(streak, after);
     let is_early = code.with_constant(Binary::Less, after, ITERATIONS_BEFORE_LEAP);
-    let again = program.blocks.push(code.finish(Exit::Branch(is_early, [leap, body])));
+    let again = program.blocks.push(code.finish(Terminator::Branch(is_early, [leap, body])));
 
-    let mut exit = std::mem::take(&mut program.blocks[body].exit);
-    for target in exit.targets_mut() {
+    let mut terminator = std::mem::take(&mut program.blocks[body].terminator);
+    for target in terminator.successors_mut() {
         *target = if *target == body { again } else { program.blocks.push(reset_then(*target)) };
     }
-    program.blocks[body].exit = exit;
+    program.blocks[body].terminator = terminator;
 }
 
 /// How a value changes from one iteration to the next, while the comparisons do not.
@@ -143,7 +143,7 @@ impl Shape {
             };
             shape.motions.push(next);
         }
-        let decides_steadily = shape.motions[data.exit.operand()?.index()] == Steady;
+        let decides_steadily = shape.motions[data.terminator.operand()?.index()] == Steady;
         (decides_steadily
             && !shape.moving.is_empty()
             && shape.comparisons.len() <= MOST_COMPARISONS
@@ -181,7 +181,7 @@ impl Shape {
                 stop_before_zero(&mut code, gap, stride(moving));
             }
         }
-        let Exit::Branch(condition, [on_zero, _]) = data.exit else {
+        let Terminator::Branch(condition, [on_zero, _]) = data.terminator else {
             unreachable!("loops end in a branch")
         };
         let further = if on_zero == body {
@@ -203,7 +203,7 @@ impl Shape {
             });
             code.emit(Op::WriteRepeated { bytes, count: self.output.len() as u8, times: further });
         }
-        code.finish(data.exit.clone())
+        code.finish(data.terminator.clone())
     }
 }
 

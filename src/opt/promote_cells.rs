@@ -3,7 +3,7 @@
 
 use super::analysis::affine::{CountedLoop, cells_of};
 use crate::ir::builder::Code;
-use crate::ir::{Exit, IntVar, Op, Place, Program};
+use crate::ir::{IntVar, Op, Place, Program, Terminator};
 
 /// About as many as there are registers to spare.
 const MOST_CELLS: usize = 6;
@@ -30,7 +30,7 @@ pub fn run(program: &mut Program) {
         let swap_then = |target| {
             let mut code = Code::at(span);
             pairs.iter().for_each(|&(cell, var)| _ = code.emit(Op::Swap(cell, var)));
-            code.finish(Exit::Jump(target))
+            code.finish(Terminator::Jump(target))
         };
 
         let promoted =
@@ -39,7 +39,7 @@ pub fn run(program: &mut Program) {
             .blocks
             .push(data.rewritten(|code, op| Some(code.emit(op.map_places(promoted)))));
         let leave = program.blocks.push(swap_then(after));
-        program.blocks[new_body].exit = Exit::Repeat(counter, [new_body, leave]);
+        program.blocks[new_body].terminator = Terminator::Repeat(counter, [new_body, leave]);
         program.blocks[body] = swap_then(new_body);
     }
 }

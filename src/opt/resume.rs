@@ -3,7 +3,7 @@
 use super::analysis::liveness::{Liveness, bit};
 use crate::ir::builder::Builder;
 use crate::ir::interp::Machine;
-use crate::ir::{Block, Exit, IntVar, Op, Place, Program, Var};
+use crate::ir::{Block, IntVar, Op, Place, Program, Terminator, Var};
 use crate::shared::abi::CELL_REACH;
 use dashu_int::IBig;
 
@@ -86,12 +86,15 @@ impl Snapshot {
 
         for caller in self.frames {
             let next = builder.new_block();
-            builder.exit_then(
-                Exit::call(next, builder.program.blocks[caller].exit.local_targets()),
+            builder.terminate_then(
+                Terminator::call(
+                    next,
+                    builder.program.blocks[caller].terminator.local_successors(),
+                ),
                 next,
             );
         }
-        builder.exit(Exit::Jump(rest));
+        builder.terminate(Terminator::Jump(rest));
     }
 
     /// A copy of the block in which the instructions that have run are just their values, or the
@@ -101,8 +104,10 @@ impl Snapshot {
             return self.block;
         }
         let data = &program.blocks[self.block];
-        if let Some(index) = data.exit.operand().filter(|_| self.values.len() == data.insts.len()) {
-            return data.exit.targets()[self.values[index.index()] as usize];
+        if let Some(index) =
+            data.terminator.operand().filter(|_| self.values.len() == data.insts.len())
+        {
+            return data.terminator.successors()[self.values[index.index()] as usize];
         }
         let mut done = self.values.iter();
         let mut progress = self.progress;

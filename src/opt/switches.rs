@@ -3,7 +3,7 @@
 //! Every path through the levels that it takes pops the same number of bits before it does
 //! anything else, so if the deque is too short, they all halt.
 
-use crate::ir::{Block, BlockData, End, Exit, IfShort, Op, Program, graph};
+use crate::ir::{Block, BlockData, End, IfShort, Op, Program, Terminator, graph};
 use cranelift_entity::SecondaryMap;
 
 /// Shallower trees are no slower as branches.
@@ -21,23 +21,23 @@ pub fn run(program: &mut Program) {
                 && program.blocks[block].insts.len() == 1
                 && ends_in_test(&program.blocks[block])
         };
-        let mut level = program.blocks[root].exit.targets().to_vec();
+        let mut level = program.blocks[root].terminator.successors().to_vec();
         let mut depth = 1;
         let mut nodes = Vec::new();
         while depth < *DEPTHS.end() && level.iter().all(is_node) {
             nodes.extend(&level);
             level = level
                 .iter()
-                .flat_map(|&node| program.blocks[node].exit.targets())
+                .flat_map(|&node| program.blocks[node].terminator.successors())
                 .copied()
                 .collect();
             depth += 1;
         }
         let data = &mut program.blocks[root];
-        if let Some(bits) = data.exit.operand().filter(|_| DEPTHS.contains(&depth)) {
+        if let Some(bits) = data.terminator.operand().filter(|_| DEPTHS.contains(&depth)) {
             nodes.into_iter().for_each(|node: Block| absorbed[node] = true);
             data.insts[bits.index()].op = test(depth);
-            data.exit = Exit::Switch(bits, level.into());
+            data.terminator = Terminator::Switch(bits, level.into());
         }
     }
 }
@@ -47,6 +47,6 @@ fn test(count: u8) -> Op {
 }
 
 fn ends_in_test(data: &BlockData) -> bool {
-    let Exit::Branch(bit, _) = data.exit else { return false };
+    let Terminator::Branch(bit, _) = data.terminator else { return false };
     bit.index() + 1 == data.insts.len() && data.op(bit) == test(1)
 }

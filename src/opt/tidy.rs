@@ -2,7 +2,7 @@
 //! and numbers the blocks in reverse postorder.
 
 use crate::ir::builder::{Code, USUAL_BLOCK_LENGTH};
-use crate::ir::{Block, Exit, Program, graph};
+use crate::ir::{Block, Program, Terminator, graph};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 
 pub fn run(program: &mut Program) {
@@ -17,22 +17,26 @@ fn skip_empty_blocks(program: &mut Program) {
     let destinations = graph::destinations(program);
     program.entry = destinations[program.entry.index()];
     for block in program.blocks.keys() {
-        let mut exit = std::mem::take(&mut program.blocks[block].exit);
-        exit.targets_mut().iter_mut().for_each(|target| *target = destinations[target.index()]);
-        if let (Exit::Branch(..) | Exit::Switch(..), [first, others @ ..]) = (&exit, exit.targets())
+        let mut terminator = std::mem::take(&mut program.blocks[block].terminator);
+        terminator
+            .successors_mut()
+            .iter_mut()
+            .for_each(|target| *target = destinations[target.index()]);
+        if let (Terminator::Branch(..) | Terminator::Switch(..), [first, others @ ..]) =
+            (&terminator, terminator.successors())
             && others.iter().all(|other| other == first)
         {
-            exit = Exit::Jump(*first);
+            terminator = Terminator::Jump(*first);
         }
-        if let Exit::Jump(target) = exit
+        if let Terminator::Jump(target) = terminator
             && let next = &program.blocks[target]
             && target != block
             && next.insts.is_empty()
-            && next.exit.targets().is_empty()
+            && next.terminator.successors().is_empty()
         {
-            exit = next.exit.clone();
+            terminator = next.terminator.clone();
         }
-        program.blocks[block].exit = exit;
+        program.blocks[block].terminator = terminator;
     }
 }
 
@@ -41,8 +45,8 @@ fn join_straight_lines(program: &mut Program) -> bool {
     let counts = graph::edge_counts(program);
     let mut joined = false;
     for block in program.blocks.keys() {
-        let joins = |program: &Program, length: usize, exit: &Exit| match *exit {
-            Exit::Jump(next)
+        let joins = |program: &Program, length: usize, terminator: &Terminator| match *terminator {
+            Terminator::Jump(next)
                 if counts[next] == 1
                     && length + program.blocks[next].insts.len() <= 2 * USUAL_BLOCK_LENGTH =>
             {
@@ -50,15 +54,16 @@ fn join_straight_lines(program: &mut Program) -> bool {
             }
             _ => None,
         };
-        if joins(program, program.blocks[block].insts.len(), &program.blocks[block].exit).is_some()
+        if joins(program, program.blocks[block].insts.len(), &program.blocks[block].terminator)
+            .is_some()
         {
             let first = std::mem::take(&mut program.blocks[block]);
             let mut code = Code::after(first.insts, first.span);
-            let mut exit = first.exit;
-            while let Some(next) = joins(program, code.len(), &exit) {
-                exit = code.append(&std::mem::take(&mut program.blocks[next]));
+            let mut terminator = first.terminator;
+            while let Some(next) = joins(program, code.len(), &terminator) {
+                terminator = code.append(&std::mem::take(&mut program.blocks[next]));
             }
-            program.blocks[block] = code.finish(exit);
+            program.blocks[block] = code.finish(terminator);
             joined = true;
         }
     }
@@ -75,7 +80,7 @@ fn renumber(program: &mut Program) {
     let mut blocks = PrimaryMap::with_capacity(order.len());
     for block in order {
         let mut data = std::mem::take(&mut program.blocks[block]);
-        data.exit.targets_mut().iter_mut().for_each(|target| *target = numbers[*target]);
+        data.terminator.successors_mut().iter_mut().for_each(|target| *target = numbers[*target]);
         blocks.push(data);
     }
     (program.entry, program.blocks) = (numbers[program.entry], blocks);

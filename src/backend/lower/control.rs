@@ -7,7 +7,7 @@ use super::Lowering;
 use super::state::{Slot, field};
 use crate::backend::data::Item;
 use crate::backend::runtime::Runtime;
-use crate::ir::{self, Binary, End, Exit, Op};
+use crate::ir::{self, Binary, End, Op, Terminator};
 use crate::shared::abi::ENTRY_BITS;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -82,9 +82,9 @@ impl Lowering<'_, '_> {
             }
             let values = self.instructions(data);
             self.mark_origin(data.span);
-            self.exit(
+            self.terminate(
                 block,
-                data.exit.operand().and_then(|operand| values[operand.index()]),
+                data.terminator.operand().and_then(|operand| values[operand.index()]),
                 dispatch,
             );
         }
@@ -103,7 +103,7 @@ impl Lowering<'_, '_> {
         Pushes {
             back: at(End::Back),
             front: at(End::Front),
-            frames: blocks.clone().any(|data| data.exit.callee().is_some()),
+            frames: blocks.clone().any(|data| data.terminator.callee().is_some()),
         }
     }
 
@@ -114,8 +114,12 @@ impl Lowering<'_, '_> {
         let mut starts = FxHashSet::default();
         for &block in &self.unit.blocks {
             seen.insert(block);
-            let exit = &self.backend.program.blocks[block].exit;
-            let jumps = if exit.callee().is_some() { &exit.targets()[..1] } else { exit.targets() };
+            let terminator = &self.backend.program.blocks[block].terminator;
+            let jumps = if terminator.callee().is_some() {
+                &terminator.successors()[..1]
+            } else {
+                terminator.successors()
+            };
             starts.extend(jumps.iter().filter(|target| seen.contains(*target)));
         }
         starts
@@ -201,18 +205,18 @@ impl Lowering<'_, '_> {
         self.ins().trap(TrapCode::unwrap_user(1));
     }
 
-    fn exit(&mut self, block: ir::Block, operand: Option<Value>, dispatch: Block) {
-        let exit = &self.backend.program.blocks[block].exit;
-        match (exit, exit.targets(), operand) {
-            (Exit::Halt, ..) => {
+    fn terminate(&mut self, block: ir::Block, operand: Option<Value>, dispatch: Block) {
+        let terminator = &self.backend.program.blocks[block].terminator;
+        match (terminator, terminator.successors(), operand) {
+            (Terminator::Halt, ..) => {
                 let halt = self.halt_block();
                 self.ins().jump(halt, &[]);
             }
-            (&Exit::Repeat(counter, [body, done]), ..) => {
+            (&Terminator::Repeat(counter, [body, done]), ..) => {
                 let again = self.count_down(counter);
                 self.branch(again, body, done);
             }
-            (Exit::Call(targets), ..) => {
+            (Terminator::Call(targets), ..) => {
                 let top = self.get(Slot::FrameTop);
                 let site = self.word(self.backend.layout.return_site(block));
                 self.ins().istore32(MemFlagsData::trusted(), site, top, 0);
@@ -220,7 +224,7 @@ impl Lowering<'_, '_> {
                 self.set(Slot::FrameTop, top);
                 self.jump(targets[0]);
             }
-            (&Exit::Return(way), ..) => {
+            (&Terminator::Return(way), ..) => {
                 let top = self.get(Slot::FrameTop);
                 let top = self.with_constant(Binary::Sub, top, FRAME_BYTES);
                 self.set(Slot::FrameTop, top);

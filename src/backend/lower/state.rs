@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::backend::layout::Unit;
 use crate::backend::runtime::Runtime;
-use crate::ir::{End, Exit, IntVar, Op, Place, Program, Var};
+use crate::ir::{End, IntVar, Op, Place, Program, Terminator, Var};
 use crate::shared::abi::State;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types::I64};
 use cranelift_frontend::{FunctionBuilder, Variable};
@@ -91,9 +91,9 @@ impl Registers {
             }
         }
         for data in blocks {
-            match data.exit {
-                Exit::Call(_) | Exit::Return(_) => keep(Slot::FrameTop),
-                Exit::Repeat(counter, _) => keep(Slot::IntVar(counter)),
+            match data.terminator {
+                Terminator::Call(_) | Terminator::Return(_) => keep(Slot::FrameTop),
+                Terminator::Repeat(counter, _) => keep(Slot::IntVar(counter)),
                 _ => {}
             }
         }

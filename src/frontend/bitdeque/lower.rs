@@ -3,7 +3,7 @@
 use super::{Operation, Parsed};
 use crate::frontend::{Dialect, Options, View, note_incomplete_group};
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Block, End, Exit, IfShort, Op, Program, Type};
+use crate::ir::{Binary, Block, End, IfShort, Op, Program, Terminator, Type};
 
 pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), TooLarge> {
     let register = builder.program.add_var("register", Type::Bit);
@@ -34,7 +34,7 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), T
                 let target = labels[end.min(target as usize)].expect("every target has a label");
                 let bit = builder.get(register);
                 let next = builder.new_block();
-                builder.exit_then(Exit::Branch(bit, [next, target]), next);
+                builder.terminate_then(Terminator::Branch(bit, [next, target]), next);
             }
         }
     }
@@ -52,11 +52,11 @@ fn write_deque(builder: &mut Builder, options: Options) {
     builder.fall_into(test);
     let length = builder.emit(Op::Length);
     let is_short = builder.with_constant(Binary::Less, length, group.into());
-    builder.exit_then(Exit::Branch(is_short, [write, done]), write);
+    builder.terminate_then(Terminator::Branch(is_short, [write, done]), write);
     let character =
         builder.emit(Op::Pop { end: End::Front, count: group, if_short: IfShort::Impossible });
     builder.emit(Op::WriteByte(character));
-    builder.exit_then(Exit::Jump(test), done);
+    builder.terminate_then(Terminator::Jump(test), done);
     let left_over = builder.emit(Op::Length);
     note_incomplete_group(builder, left_over, group);
 }

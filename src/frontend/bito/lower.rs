@@ -2,7 +2,7 @@
 
 use super::Command;
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Exit, Failure, Op, Place, Program};
+use crate::ir::{Binary, Failure, Op, Place, Program, Terminator};
 use crate::source::Span;
 
 const CURRENT: Place = Place::Cell(0);
@@ -44,7 +44,7 @@ pub fn lower(commands: &[(Command, Span)], mut builder: Builder) -> Result<Progr
             }
             Command::End => {
                 let after = builder.new_block();
-                builder.exit_then(Exit::Repeat(counter, [body, after]), after);
+                builder.terminate_then(Terminator::Repeat(counter, [body, after]), after);
             }
             Command::Add => {
                 builder.fail_if_negative(CURRENT, "cannot add to an unset cell");

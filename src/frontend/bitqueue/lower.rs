@@ -7,7 +7,7 @@
 use super::{Command, FunctionId, Parsed};
 use crate::frontend::Dialect;
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Block, End, Exit, IfShort, Op, Program, Type, Var, graph};
+use crate::ir::{Binary, Block, End, IfShort, Op, Program, Terminator, Type, Var, graph};
 use crate::shared::abi::MAX_BITS;
 use crate::source::Span;
 use cranelift_entity::{EntityRef, PrimaryMap};
@@ -54,7 +54,7 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
         starts: parsed.functions.keys().map(|_| builder.new_block()).collect(),
         byte: builder.program.add_var("byte", Type::Word),
         returns: [RETURN, RESTART_CALLER, RETURN_TWICE]
-            .map(|way| builder.routine(|b| b.exit(Exit::Return(way)))),
+            .map(|way| builder.routine(|b| b.terminate(Terminator::Return(way)))),
         scope: Scope { start, end: halt, restart_caller, return_twice: halt },
         open: Vec::new(),
         builder,
@@ -100,12 +100,16 @@ impl Lowering<'_> {
                 self.builder.emit(Op::WriteByte(byte));
             }
             Command::Dump => self.dump(),
-            Command::Return => self.builder.exit(Exit::Jump(self.scope.end)),
-            Command::RestartCaller => self.builder.exit(Exit::Jump(self.scope.restart_caller)),
-            Command::ReturnTwice => self.builder.exit(Exit::Jump(self.scope.return_twice)),
+            Command::Return => self.builder.terminate(Terminator::Jump(self.scope.end)),
+            Command::RestartCaller => {
+                self.builder.terminate(Terminator::Jump(self.scope.restart_caller))
+            }
+            Command::ReturnTwice => {
+                self.builder.terminate(Terminator::Jump(self.scope.return_twice))
+            }
             Command::Call(function) => {
                 let after = self.builder.new_block();
-                self.builder.exit_then(self.call(function, after), after);
+                self.builder.terminate_then(self.call(function, after), after);
             }
             Command::Test => {
                 let bit = self.builder.emit(Op::Pop {
@@ -115,7 +119,7 @@ impl Lowering<'_> {
                 });
                 let unit = self.builder.new_block();
                 let after = self.builder.new_block();
-                self.builder.exit_then(Exit::Branch(bit, [after, unit]), unit);
+                self.builder.terminate_then(Terminator::Branch(bit, [after, unit]), unit);
                 self.open.push(Open::Test { after });
             }
             Command::Function(function) => self.function(function),
@@ -130,7 +134,7 @@ impl Lowering<'_> {
         let ended = self.builder.with_constant(Binary::Less, byte, 0);
         let enqueue = self.builder.new_block();
         let after = self.builder.new_block();
-        self.builder.exit_then(Exit::Branch(ended, [enqueue, after]), enqueue);
+        self.builder.terminate_then(Terminator::Branch(ended, [enqueue, after]), enqueue);
         let bits = self.builder.get(self.byte);
         self.builder.emit(Op::Push { end: End::Back, count: 8, bits });
         self.builder.fall_into(after);
@@ -150,10 +154,12 @@ impl Lowering<'_> {
         builder.write_text("\n");
     }
 
-    fn call(&self, callee: FunctionId, after: Block) -> Exit {
+    fn call(&self, callee: FunctionId, after: Block) -> Terminator {
         match self.parsed.functions[callee].sees_caller {
-            true => Exit::call(self.starts[callee], &[after, self.scope.start, self.scope.end]),
-            false => Exit::call(self.starts[callee], &[after]),
+            true => {
+                Terminator::call(self.starts[callee], &[after, self.scope.start, self.scope.end])
+            }
+            false => Terminator::call(self.starts[callee], &[after]),
         }
     }
 
@@ -163,11 +169,13 @@ impl Lowering<'_> {
         let after = self.builder.new_block();
         let (way_in, [end, restart_caller, return_twice]) =
             match (function.is_anonymous(), function.calls_itself) {
-                (false, _) => (Exit::Jump(after), self.returns),
+                (false, _) => (Terminator::Jump(after), self.returns),
                 (true, true) => (self.call(id, after), self.returns),
-                (true, false) => (Exit::Jump(start), [after, self.scope.start, self.scope.end]),
+                (true, false) => {
+                    (Terminator::Jump(start), [after, self.scope.start, self.scope.end])
+                }
             };
-        self.builder.exit_then(way_in, start);
+        self.builder.terminate_then(way_in, start);
         let outer =
             std::mem::replace(&mut self.scope, Scope { start, end, restart_caller, return_twice });
         self.open.push(Open::Function { outer, after });
@@ -177,7 +185,7 @@ impl Lowering<'_> {
         match self.open.pop().expect("the parser pairs every end") {
             Open::Test { after } => self.builder.fall_into(after),
             Open::Function { outer, after } => {
-                self.builder.exit_then(Exit::Jump(self.scope.end), after);
+                self.builder.terminate_then(Terminator::Jump(self.scope.end), after);
                 self.scope = outer;
             }
         }
@@ -188,12 +196,12 @@ impl Lowering<'_> {
 fn turn_last_calls_into_jumps(program: &mut Program) {
     let destinations = graph::destinations(program);
     for block in program.blocks.keys() {
-        if let Exit::Call(targets) = &program.blocks[block].exit
+        if let Terminator::Call(targets) = &program.blocks[block].terminator
             && let [callee, after] = **targets
         {
             let next = &program.blocks[destinations[after.index()]];
-            if next.insts.is_empty() && next.exit == Exit::Return(RETURN) {
-                program.blocks[block].exit = Exit::Jump(callee);
+            if next.insts.is_empty() && next.terminator == Terminator::Return(RETURN) {
+                program.blocks[block].terminator = Terminator::Jump(callee);
             }
         }
     }

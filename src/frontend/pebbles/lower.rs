@@ -6,7 +6,7 @@
 use super::{Command, Operator, Parsed, Predicate, Side};
 use crate::frontend::{Dialect, Options, View, note_incomplete_group};
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Block, Exit, Failure, Op, Program, Type, Value, Var};
+use crate::ir::{Binary, Block, Failure, Op, Program, Terminator, Type, Value, Var};
 use rustc_hash::FxHashMap;
 
 const FARTHEST: i64 = 1 << 62;
@@ -40,13 +40,13 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), T
             Command::Loop(_) => {
                 let body = lowering.builder.new_block();
                 let after = lowering.builder.new_block();
-                let test = Exit::call(lowering.routine(command), &[body, after]);
+                let test = Terminator::call(lowering.routine(command), &[body, after]);
                 open_loops.push((test.clone(), after));
-                lowering.builder.exit_then(test, body);
+                lowering.builder.terminate_then(test, body);
             }
             Command::End => {
                 let (test, after) = open_loops.pop().expect("the parser pairs every end");
-                lowering.builder.exit_then(test, after);
+                lowering.builder.terminate_then(test, after);
             }
         }
     }
@@ -63,18 +63,19 @@ impl Lowering {
             Command::Loop(predicate) => {
                 tape.check_head(builder);
                 let holds = tape.test(builder, predicate);
-                let ways =
-                    [0, 1].map(|way| builder.routine(|builder| builder.exit(Exit::Return(way))));
-                builder.exit(Exit::Branch(holds, ways));
+                let ways = [0, 1].map(|way| {
+                    builder.routine(|builder| builder.terminate(Terminator::Return(way)))
+                });
+                builder.terminate(Terminator::Branch(holds, ways));
             }
             Command::Write(side) => {
                 let bit = tape.bit(builder, side);
                 writer.write(builder, bit);
-                builder.exit(Exit::Return(0));
+                builder.terminate(Terminator::Return(0));
             }
             _ => {
                 tape.swap(builder);
-                builder.exit(Exit::Return(0));
+                builder.terminate(Terminator::Return(0));
             }
         };
         *self.routines.entry(command).or_insert_with(|| self.builder.routine(write))
@@ -199,10 +200,10 @@ impl Writer {
                 let words = ["False", "True"].map(|word| {
                     builder.routine(|builder| {
                         builder.write_text(word);
-                        builder.exit(Exit::Jump(after));
+                        builder.terminate(Terminator::Jump(after));
                     })
                 });
-                builder.exit_then(Exit::Branch(bit, words), after);
+                builder.terminate_then(Terminator::Branch(bit, words), after);
             }
             Self::Groups { pending, group } => {
                 let earlier = builder.get(pending);
@@ -212,7 +213,7 @@ impl Writer {
                 let is_short = builder.with_constant(Binary::Less, bits, 1 << group);
                 let full = builder.new_block();
                 let after = builder.new_block();
-                builder.exit_then(Exit::Branch(is_short, [full, after]), full);
+                builder.terminate_then(Terminator::Branch(is_short, [full, after]), full);
                 let bits = builder.get(pending);
                 let character = builder.field(bits, 0, group);
                 builder.emit(Op::WriteByte(character));

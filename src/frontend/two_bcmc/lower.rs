@@ -3,7 +3,7 @@
 use super::Parsed;
 use super::expand::Event;
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Block, Exit, Failure, IntVar, Op, Place, Program};
+use crate::ir::{Binary, Block, Failure, IntVar, Op, Place, Program, Terminator};
 use crate::shared::stack_code::NEGATIVE_PROGRAM;
 use crate::show::abbreviated_number;
 use dashu_int::IBig;
@@ -45,7 +45,8 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
             Event::EndLoop => {
                 let targets @ [_, after] =
                     open_loops.pop().expect("every loop's end follows its start");
-                builder.exit_then(Exit::Repeat(counters[open_loops.len()], targets), after);
+                builder
+                    .terminate_then(Terminator::Repeat(counters[open_loops.len()], targets), after);
             }
             Event::Evaluate => {
                 pop_into(&mut builder, code);
@@ -56,7 +57,7 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
             Event::Fail(message) => {
                 let always = builder.constant(1);
                 builder.fail_if(always, Failure::Error, message);
-                builder.exit(Exit::Halt);
+                builder.terminate(Terminator::Halt);
             }
         }
     }
@@ -96,7 +97,7 @@ fn start_loop(builder: &mut Builder, counter: IntVar, constant: Option<IBig>) ->
         pop_into(builder, counter);
         let count = builder.emit(Op::Saturate(Place::Var(counter)));
         let is_zero = builder.with_constant(Binary::Eq, count, 0);
-        builder.exit_then(Exit::Branch(is_zero, targets), body);
+        builder.terminate_then(Terminator::Branch(is_zero, targets), body);
     }
     targets
 }

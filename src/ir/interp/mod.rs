@@ -86,7 +86,7 @@ impl<'p> Machine<'p> {
         }
     }
 
-    /// The instruction that the next step works on, or nothing at a block's exit.
+    /// The instruction that the next step works on, or nothing at a block's terminator.
     pub fn next_inst(&self) -> Option<Inst> {
         self.program.blocks[self.block].insts.get(self.values.len()).copied()
     }
@@ -118,7 +118,7 @@ impl<'p> Machine<'p> {
                 }
             }
             None => {
-                self.block = self.take_exit()?;
+                self.block = self.take_terminator()?;
                 self.values.clear();
             }
         }
@@ -129,25 +129,25 @@ impl<'p> Machine<'p> {
         self.values[value.index()]
     }
 
-    fn take_exit(&mut self) -> Result<Block, Stop> {
-        let exit = &self.program.blocks[self.block].exit;
-        Ok(match *exit {
-            Exit::Halt => return Err(Stop::Halted),
-            Exit::Jump(target) => target,
-            Exit::Branch(value, _) | Exit::Switch(value, _) => {
-                exit.targets()[self.value(value) as usize]
+    fn take_terminator(&mut self) -> Result<Block, Stop> {
+        let terminator = &self.program.blocks[self.block].terminator;
+        Ok(match *terminator {
+            Terminator::Halt => return Err(Stop::Halted),
+            Terminator::Jump(target) => target,
+            Terminator::Branch(value, _) | Terminator::Switch(value, _) => {
+                terminator.successors()[self.value(value) as usize]
             }
-            Exit::Repeat(counter, [body, done]) => {
+            Terminator::Repeat(counter, [body, done]) => {
                 self.integers.update(Place::Var(counter), |count| *count -= 1);
                 if *self.integers.get(Place::Var(counter)) > IBig::ZERO { body } else { done }
             }
-            Exit::Call(ref targets) => {
+            Terminator::Call(ref targets) => {
                 self.frames.push(self.block);
                 targets[0]
             }
-            Exit::Return(index) => {
+            Terminator::Return(index) => {
                 let caller = self.frames.pop().expect("the verifier checks returns");
-                self.program.blocks[caller].exit.local_targets()[usize::from(index)]
+                self.program.blocks[caller].terminator.local_successors()[usize::from(index)]
             }
         })
     }

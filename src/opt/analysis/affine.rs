@@ -1,14 +1,14 @@
 //! Counted loops, and the affine function of the cells that one iteration computes.
 
 use crate::ir::graph::Predecessors;
-use crate::ir::{Block, BlockData, CellLoop, Exit, IntVar, Op, Place, Program};
+use crate::ir::{Block, BlockData, CellLoop, IntVar, Op, Place, Program, Terminator};
 use crate::shared::affine::{AffineLoop, Row};
 use dashu_int::IBig;
 
 /// Matrices cost the cube of this.
 const MOST_CELLS: usize = 48;
 
-/// A block that repeats itself, and leaves its counter to the exit.
+/// A block that repeats itself, and leaves its counter to the terminator.
 #[derive(Clone, Copy)]
 pub struct CountedLoop {
     pub body: Block,
@@ -18,8 +18,8 @@ pub struct CountedLoop {
 
 impl CountedLoop {
     pub fn find_all(program: &Program) -> Vec<Self> {
-        let found = program.blocks.iter().filter_map(|(block, data)| match data.exit {
-            Exit::Repeat(counter, [body, after]) if body == block && after != block => {
+        let found = program.blocks.iter().filter_map(|(block, data)| match data.terminator {
+            Terminator::Repeat(counter, [body, after]) if body == block && after != block => {
                 let touches_counter =
                     data.ops().any(|op| op.places().contains(&Place::Var(counter)));
                 (!touches_counter).then_some(Self { body, counter, after })
@@ -42,8 +42,8 @@ impl CountedLoop {
             op.places().contains(&counter)
                 || matches!(op, Op::FastForward { .. } | Op::Evaluate { .. })
         };
-        match (before.ops().rfind(may_change)?, &before.exit) {
-            (Op::Assign(_, count), Exit::Jump(_)) if self.body != program.entry => {
+        match (before.ops().rfind(may_change)?, &before.terminator) {
+            (Op::Assign(_, count), Terminator::Jump(_)) if self.body != program.entry => {
                 Some(&program.integers[count])
             }
             _ => None,

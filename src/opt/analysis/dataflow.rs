@@ -1,6 +1,6 @@
 //! Solves forward dataflow problems.
 
-use crate::ir::{Block, BlockData, Exit, Program};
+use crate::ir::{Block, BlockData, Program, Terminator};
 use cranelift_entity::SecondaryMap;
 use std::{cmp::Reverse, collections::BinaryHeap};
 
@@ -16,7 +16,7 @@ pub trait Fact: Copy + PartialEq {
     fn join(self, other: Self) -> Self;
 
     /// What is true on an edge out of `data`, or nothing if it is never taken. `edge` tells the two
-    /// sides of a branch apart, and is 0 for any other exit.
+    /// sides of a branch apart, and is 0 for any other terminator.
     fn along(self, data: &BlockData, edge: usize) -> Option<Self>;
 }
 
@@ -59,9 +59,11 @@ pub fn solve_without<F: Fact>(
 /// Each target of `data` with the fact on the way there. Nothing is known after a return.
 pub fn edges<F: Fact>(before: F, data: &BlockData) -> impl Iterator<Item = (Block, Option<F>)> {
     let first = before.along(data, 0);
-    data.exit.targets().iter().enumerate().map(move |(edge, &target)| match data.exit {
-        Exit::Branch(..) if edge == 1 => (target, before.along(data, edge)),
-        Exit::Call(_) if edge > 0 => (target, first.map(|_| F::UNKNOWN)),
-        _ => (target, first),
+    data.terminator.successors().iter().enumerate().map(move |(edge, &target)| {
+        match data.terminator {
+            Terminator::Branch(..) if edge == 1 => (target, before.along(data, edge)),
+            Terminator::Call(_) if edge > 0 => (target, first.map(|_| F::UNKNOWN)),
+            _ => (target, first),
+        }
     })
 }

@@ -1,7 +1,7 @@
 //! Which variables and values can still matter.
 
 use crate::ir::graph::Predecessors;
-use crate::ir::{Block, Exit, Op, Program, Var};
+use crate::ir::{Block, Op, Program, Terminator, Var};
 use cranelift_entity::SecondaryMap;
 
 /// A set of variables, one bit for each.
@@ -35,8 +35,8 @@ impl Liveness {
             };
             predecessors.of(block).iter().copied().for_each(&mut revisit);
             let returns_here = |&from: &Block| {
-                let exit = &program.blocks[from].exit;
-                exit.callee().is_some() && exit.local_targets().contains(&block)
+                let terminator = &program.blocks[from].terminator;
+                terminator.callee().is_some() && terminator.local_successors().contains(&block)
             };
             if live & !liveness.after_return != 0 && predecessors.of(block).iter().any(returns_here)
             {
@@ -44,7 +44,9 @@ impl Liveness {
                 program
                     .blocks
                     .keys()
-                    .filter(|&block| matches!(program.blocks[block].exit, Exit::Return(_)))
+                    .filter(|&block| {
+                        matches!(program.blocks[block].terminator, Terminator::Return(_))
+                    })
                     .for_each(revisit);
             }
         }
@@ -69,14 +71,16 @@ impl Liveness {
         needed: &mut Vec<bool>,
     ) -> Vars {
         let data = &program.blocks[block];
-        let mut live = match &data.exit {
-            Exit::Return(_) => self.after_return,
-            Exit::Call(targets) => self.at_start[targets[0]],
-            exit => exit.targets().iter().fold(0, |live, &target| live | self.at_start[target]),
+        let mut live = match &data.terminator {
+            Terminator::Return(_) => self.after_return,
+            Terminator::Call(targets) => self.at_start[targets[0]],
+            terminator => {
+                terminator.successors().iter().fold(0, |live, &target| live | self.at_start[target])
+            }
         };
         needed.clear();
         needed.resize(data.insts.len(), false);
-        data.exit.operand().iter().for_each(|value| needed[value.index()] = true);
+        data.terminator.operand().iter().for_each(|value| needed[value.index()] = true);
         for (at, op) in data.ops().enumerate().skip(index).rev() {
             match op {
                 Op::Set(var, _) => (needed[at], live) = (live & bit(var) != 0, live & !bit(var)),

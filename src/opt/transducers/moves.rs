@@ -1,6 +1,6 @@
 //! Runs code from a block where no variable is live, for as long as it only pushes.
 
-use crate::ir::{Block, BlockData, End, Exit, Op, Program, Value, Var};
+use crate::ir::{Block, BlockData, End, Op, Program, Terminator, Value, Var};
 use crate::opt::analysis::liveness::{Liveness, bit};
 use smallvec::SmallVec;
 
@@ -47,10 +47,10 @@ impl<'a> Walker<'a> {
 
     /// Whether the block, from `start` on, only computes, pushes, and goes on in a simple way.
     pub fn only_pushes(&self, data: &BlockData, start: usize) -> bool {
-        let goes_on = match data.exit {
-            Exit::Jump(_) | Exit::Branch(..) | Exit::Halt => true,
-            Exit::Return(_) => self.liveness.after_return() == 0,
-            Exit::Switch(..) | Exit::Repeat(..) | Exit::Call(_) => false,
+        let goes_on = match data.terminator {
+            Terminator::Jump(_) | Terminator::Branch(..) | Terminator::Halt => true,
+            Terminator::Return(_) => self.liveness.after_return() == 0,
+            Terminator::Switch(..) | Terminator::Repeat(..) | Terminator::Call(_) => false,
         };
         goes_on
             && data.ops().skip(start).all(|op| {
@@ -99,12 +99,11 @@ impl<'a> Walker<'a> {
                 };
                 values.push(result);
             }
-            block = match data.exit {
-                Exit::Halt => return Move::default(),
-                Exit::Return(way) => return Move { output, landing: Landing::Return(way) },
-                ref exit => {
-                    exit.targets()[exit.operand().map_or(0, |bit| values[bit.index()] as usize)]
-                }
+            block = match data.terminator {
+                Terminator::Halt => return Move::default(),
+                Terminator::Return(way) => return Move { output, landing: Landing::Return(way) },
+                ref terminator => terminator.successors()
+                    [terminator.operand().map_or(0, |bit| values[bit.index()] as usize)],
             };
         }
         vars.retain(|(var, _)| self.liveness.at_start(block) & bit(*var) != 0);

@@ -1,7 +1,7 @@
 //! Finds the blocks that can be states, and the moves between them.
 
 use super::moves::{Landing, Move, Walker};
-use crate::ir::{Block, End, Exit, IfShort, Op, Program};
+use crate::ir::{Block, End, IfShort, Op, Program, Terminator};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 
@@ -30,7 +30,7 @@ impl Nodes {
         let mut walker = Walker::new(program, reads_from);
         let node = |block| {
             let data = Some(&program.blocks[block]).filter(|_| walker.is_self_contained(block))?;
-            match (data.ops().next(), &data.exit) {
+            match (data.ops().next(), &data.terminator) {
                 (Some(Op::Pop { end, count: 1, if_short }), _)
                     if end == reads_from && walker.only_pushes(data, 1) =>
                 {
@@ -43,7 +43,7 @@ impl Nodes {
                         [walker.walk(block, Some(0)), walker.walk(block, Some(1)), on_empty].into();
                     Some(Node { block, action: Action::Read, moves })
                 }
-                (None, Exit::Call(targets))
+                (None, Terminator::Call(targets))
                     if targets.iter().all(|&target| walker.is_self_contained(target)) =>
                 {
                     Some(Node {

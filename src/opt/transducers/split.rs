@@ -2,7 +2,7 @@
 //! call, wherever only constants are carried across.
 
 use crate::ir::builder::Code;
-use crate::ir::{Block, BlockData, End, Exit, Op, Program};
+use crate::ir::{Block, BlockData, End, Op, Program, Terminator};
 use std::ops::Range;
 
 pub fn run(program: &mut Program, reads_from: End) {
@@ -17,9 +17,9 @@ pub fn run(program: &mut Program, reads_from: End) {
 /// Last first.
 fn starts(data: &BlockData, reads_from: End) -> Vec<usize> {
     let mut starts = Vec::from_iter(
-        (data.exit.callee().is_some() && !data.insts.is_empty()).then_some(data.insts.len()),
+        (data.terminator.callee().is_some() && !data.insts.is_empty()).then_some(data.insts.len()),
     );
-    let mut oldest_needed = data.exit.operand().map_or(usize::MAX, |value| value.index());
+    let mut oldest_needed = data.terminator.operand().map_or(usize::MAX, |value| value.index());
     for (index, op) in data.ops().enumerate().skip(1).rev() {
         let carried =
             op.operands().into_iter().filter(|&value| !matches!(data.op(value), Op::Const(_)));
@@ -36,16 +36,16 @@ fn starts(data: &BlockData, reads_from: End) -> Vec<usize> {
 fn split(program: &mut Program, block: Block, starts: &[usize]) {
     let data = std::mem::take(&mut program.blocks[block]);
     let mut end = data.insts.len();
-    let mut exit = data.exit.clone();
+    let mut terminator = data.terminator.clone();
     for &start in starts {
-        exit = Exit::Jump(program.blocks.push(piece(&data, start..end, exit)));
+        terminator = Terminator::Jump(program.blocks.push(piece(&data, start..end, terminator)));
         end = start;
     }
-    program.blocks[block] = piece(&data, 0..end, exit);
+    program.blocks[block] = piece(&data, 0..end, terminator);
 }
 
 /// A block of the instructions in `range`, with its own copies of earlier constants.
-fn piece(data: &BlockData, range: Range<usize>, exit: Exit) -> BlockData {
+fn piece(data: &BlockData, range: Range<usize>, terminator: Terminator) -> BlockData {
     let mut code = Code::at(data.span);
     let mut values = Vec::new();
     for inst in &data.insts[range.clone()] {
@@ -56,5 +56,5 @@ fn piece(data: &BlockData, range: Range<usize>, exit: Exit) -> BlockData {
         });
         values.push(code.emit(op));
     }
-    code.finish(exit.map_operand(|old| values[old.index() - range.start]))
+    code.finish(terminator.map_operand(|old| values[old.index() - range.start]))
 }

@@ -3,7 +3,7 @@
 use super::moves::{Landing, Move};
 use super::nodes::{Action, Nodes};
 use crate::ir::builder::Code;
-use crate::ir::{Block, Edge, Exit, Op, Program, State, Target, Transducer, Var};
+use crate::ir::{Block, Edge, Op, Program, State, Target, Terminator, Transducer, Var};
 use crate::shared::abi::MAX_BITS;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -34,27 +34,27 @@ pub fn install(program: &mut Program, nodes: &Nodes, entries: &[usize], state_va
     let span = origin(program, nodes[entries[0]].block);
     let leave = |landing| {
         let mut code = Code::at(span);
-        let exit = match landing {
-            Landing::Halt => Exit::Halt,
-            Landing::Return(way) => Exit::Return(way),
+        let terminator = match landing {
+            Landing::Halt => Terminator::Halt,
+            Landing::Return(way) => Terminator::Return(way),
             Landing::At(block, vars) => {
                 vars.iter().for_each(|&(var, value)| code.set_constant(var, value));
-                Exit::Jump(block)
+                Terminator::Jump(block)
             }
         };
-        program.blocks.push(code.finish(exit))
+        program.blocks.push(code.finish(terminator))
     };
     let exits = table.exits.into_iter().map(leave).collect();
     let mut code = Code::at(span);
     let state = code.get(state_var);
     let exit = code.emit(Op::Transduce { transducer, state });
-    let hub = program.blocks.push(code.finish(Exit::Switch(exit, exits)));
+    let hub = program.blocks.push(code.finish(Terminator::Switch(exit, exits)));
 
     for (&entry, number) in entries.iter().zip(0..) {
         let block = nodes[entry].block;
         let mut code = Code::at(origin(program, block));
         code.set_constant(state_var, number);
-        program.blocks[block] = code.finish(Exit::Jump(hub));
+        program.blocks[block] = code.finish(Terminator::Jump(hub));
     }
 }
 
