@@ -8,7 +8,7 @@ pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 /// Columns are counted from the nearest of these, so that a huge line costs no more than others.
 const CHECKPOINT_BYTES: usize = 256;
 
-/// A range of bytes in a [`Source`]'s text.
+/// A range of bytes in a [`SourceText`]'s text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     pub start: u32,
@@ -53,12 +53,12 @@ impl fmt::Display for Position {
 }
 
 /// Decoded text whose lines end in LF.
-pub struct Source {
+pub struct SourceText {
     text: String,
     checkpoints: Vec<Position>,
 }
 
-impl Source {
+impl SourceText {
     pub fn new(text: String) -> Self {
         let text =
             if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text };
@@ -145,14 +145,14 @@ mod tests {
             text.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
         ];
         for bytes in encodings {
-            assert_eq!(Source::decode(&bytes).text(), "é1\n2\n3\n");
+            assert_eq!(SourceText::decode(&bytes).text(), "é1\n2\n3\n");
         }
     }
 
     #[test]
     fn broken_encodings_leave_a_mark() {
-        assert_eq!(Source::decode(b"a\xE9b").text(), "a\u{FFFD}b");
-        assert_eq!(Source::decode(b"\xFF\xFEa\0\0\xD8b").text(), "a\u{FFFD}\u{FFFD}");
+        assert_eq!(SourceText::decode(b"a\xE9b").text(), "a\u{FFFD}b");
+        assert_eq!(SourceText::decode(b"\xFF\xFEa\0\0\xD8b").text(), "a\u{FFFD}\u{FFFD}");
     }
 
     #[test]
@@ -164,13 +164,13 @@ mod tests {
             ("#!&(<)", "#!&(<)"),
             ("\n#!/bin/esoc", "\n#!/bin/esoc"),
         ] {
-            assert_eq!(Source::decode(text.as_bytes()).text(), decoded);
+            assert_eq!(SourceText::decode(text.as_bytes()).text(), decoded);
         }
     }
 
     #[test]
     fn columns_count_characters_across_checkpoints() {
-        let source = Source::new(format!("a\n{}x", "€".repeat(1000)));
+        let source = SourceText::new(format!("a\n{}x", "€".repeat(1000)));
         assert_eq!(source.position(Span::new(3002, 3003)), Position { line: 2, column: 1001 });
         assert_eq!(source.position(Span::new(3003, 3003)), Position { line: 2, column: 1002 });
     }

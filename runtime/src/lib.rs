@@ -29,9 +29,9 @@ mod shared;
 mod start;
 mod transducer;
 
-use shared::abi::State;
+use shared::abi::Globals;
 
-static STATE: State = State::new();
+static GLOBALS: Globals = Globals::new();
 
 macro_rules! export {
     ($($(#[$doc:meta])* $name:ident = $module:ident::$function:ident($($arg:ident),*) $(-> $result:ty)?;)*) => {$(

@@ -1,24 +1,25 @@
 //! The compiled program, as the runtime sees it.
 
-use crate::STATE;
-use crate::shared::abi::{ENTRY_BITS, Header, Unit, program_symbol};
+use crate::GLOBALS;
+use crate::shared::abi::{ENTRY_BITS, Header, UnitFunction, program_symbol};
 
 unsafe extern "C" {
     // Both are longer than their types say, so they are only used through raw pointers.
     #[link_name = program_symbol!(data)]
     static DATA: [u64; 0];
     #[link_name = program_symbol!(units)]
-    static UNITS: [Unit; 0];
+    static UNITS: [UnitFunction; 0];
 }
 
 /// Units return to this loop instead of calling each other, so the machine stack never grows.
 pub fn run() -> ! {
-    let units = (&raw const UNITS).cast::<Unit>();
+    let units = (&raw const UNITS).cast::<UnitFunction>();
     let mut site = 0;
     loop {
         // SAFETY: site 0 exists, and so does every site that a unit returns.
-        site =
-            unsafe { (*units.add(site as usize >> ENTRY_BITS))(&STATE, site % (1 << ENTRY_BITS)) };
+        site = unsafe {
+            (*units.add(site as usize >> ENTRY_BITS))(&GLOBALS, site % (1 << ENTRY_BITS))
+        };
     }
 }
 

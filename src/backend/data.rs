@@ -3,8 +3,8 @@
 use super::Options;
 use super::layout::Layout;
 use crate::ir::{
-    Block, CellLoop, CellLoopId, Edge, End, Filter, FilterId, Integer, Op, Program, State, Target,
-    Text, Transducer, TransducerId,
+    Block, CellLoop, CellLoopId, End, Filter, FilterId, Integer, Next, Op, Program, State, Text,
+    Transducer, TransducerId, Transition,
 };
 use crate::shared::abi::{self, FILTER_LEAVES, FILTER_PADDING};
 use dashu_int::IBig;
@@ -157,17 +157,17 @@ impl Data {
 
         let encode = |action, operand, count: u8, target| {
             let target = match target {
-                Target::State(state) => state,
-                Target::Exit(exit) => states + exit,
+                Next::State(state) => state,
+                Next::Exit(exit) => states + exit,
             };
-            record!(abi::Edge {
+            record!(abi::EncodedTransition {
                 operand: operand,
                 target: target,
                 count: count.into(),
                 action: action
             })
         };
-        let moving = |action, edge: Edge| encode(action, edge.bits, edge.count, edge.target);
+        let moving = |action, edge: Transition| encode(action, edge.bits, edge.count, edge.target);
         for &state in &transducer.states {
             let edges = match state {
                 State::Read([zero, one, empty]) => {
@@ -178,7 +178,7 @@ impl Data {
                     [encode(abi::CALL, returns.into(), 0, callee); 3]
                 }
                 State::Return { way, exit } => {
-                    [encode(abi::RETURN, way.into(), 0, Target::Exit(exit)); 3]
+                    [encode(abi::RETURN, way.into(), 0, Next::Exit(exit)); 3]
                 }
             };
             self.bytes.extend(edges.as_flattened());

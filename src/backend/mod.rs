@@ -11,7 +11,7 @@ mod object;
 mod runtime;
 
 use crate::ir::Program;
-use crate::source::Source;
+use crate::source::SourceText;
 use crate::target::Target;
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::Function;
@@ -51,7 +51,7 @@ impl Error {
 /// All that is settled before any unit is compiled.
 pub struct Backend<'a> {
     program: &'a Program,
-    source: &'a Source,
+    source: &'a SourceText,
     options: &'a Options<'a>,
     isas: Isas,
     layout: Layout,
@@ -61,7 +61,7 @@ pub struct Backend<'a> {
 impl<'a> Backend<'a> {
     pub fn new(
         program: &'a Program,
-        source: &'a Source,
+        source: &'a SourceText,
         options: &'a Options<'a>,
     ) -> Result<Self, Error> {
         Self::with_layout(program, source, options, Layout::new(program, layout::Sizes::USUAL))
@@ -71,7 +71,7 @@ impl<'a> Backend<'a> {
     #[cfg(test)]
     pub fn fragmented(
         program: &'a Program,
-        source: &'a Source,
+        source: &'a SourceText,
         options: &'a Options<'a>,
     ) -> Result<Self, Error> {
         Self::with_layout(program, source, options, Layout::new(program, layout::Sizes::TINY))
@@ -79,7 +79,7 @@ impl<'a> Backend<'a> {
 
     fn with_layout(
         program: &'a Program,
-        source: &'a Source,
+        source: &'a SourceText,
         options: &'a Options<'a>,
         layout: Layout,
     ) -> Result<Self, Error> {

@@ -6,7 +6,7 @@ use super::{Error, Result, failed, report, shown, streams, usage};
 use crate::diagnostic::Diagnostics;
 use crate::frontend::{self, Dialect, Language, Packing, Syntax, View};
 use crate::ir::Program;
-use crate::source::{MAX_SOURCE_BYTES, Source};
+use crate::source::{MAX_SOURCE_BYTES, SourceText};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read};
@@ -20,7 +20,7 @@ pub struct Input {
     from_stdin: bool,
     pub language: Language,
     pub options: frontend::Options,
-    pub source: Source,
+    pub source: SourceText,
 }
 
 fn has_extension(path: &Path, wanted: &str) -> bool {
@@ -118,8 +118,8 @@ impl Input {
             {
                 return Err(too_large(&name, " when unpacked"));
             }
-            Some(packing) => Source::new((packing.read)(&bytes)),
-            None => Source::decode(&bytes),
+            Some(packing) => SourceText::new((packing.read)(&bytes)),
+            None => SourceText::decode(&bytes),
         };
         let from_stdin = path.is_none() && origin.text.is_none();
         Ok(Self {

@@ -3,7 +3,7 @@
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::show::printable;
-use crate::source::Source;
+use crate::source::SourceText;
 use anstyle::{AnsiColor, Style};
 use clap::error::ContextValue;
 use std::io::Write;
@@ -44,7 +44,7 @@ pub fn with_text_made_safe(mut error: clap::Error) -> clap::Error {
     error
 }
 
-pub fn diagnostics(name: &str, source: &Source, diagnostics: &Diagnostics) -> String {
+pub fn diagnostics(name: &str, source: &SourceText, diagnostics: &Diagnostics) -> String {
     let mut text: String = diagnostics
         .in_source_order()
         .into_iter()
@@ -64,7 +64,7 @@ pub fn diagnostics(name: &str, source: &Source, diagnostics: &Diagnostics) -> St
 
 fn render(
     name: &str,
-    source: &Source,
+    source: &SourceText,
     Diagnostic { severity, span, message, hint }: &Diagnostic,
 ) -> String {
     let (before, after) = source.text().split_at(span.range().start);

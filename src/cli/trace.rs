@@ -50,12 +50,12 @@ pub fn trace(arguments: &Trace) -> Result {
         let shown = match &mut picture {
             _ if sampled.is_some_and(|sampled| sampled != step.span) => Ok(()),
             Some(picture) => {
-                picture.sample(&tracer.machine);
+                picture.sample(&tracer.interpreter);
                 Ok(())
             }
             None => {
                 let position = input.source.position(step.span);
-                let state = trace::describe(view, &tracer.machine);
+                let state = trace::describe(view, &tracer.interpreter);
                 streams.log(&format!("{steps:5}  {position:8} {:21}  {state}", step.label))
             }
         };
@@ -71,7 +71,7 @@ pub fn trace(arguments: &Trace) -> Result {
             0,
             format!(
                 "halted after {steps} step{plural}: {}",
-                trace::describe(view, &tracer.machine)
+                trace::describe(view, &tracer.interpreter)
             ),
         ),
         Some(Stop::Halted | Stop::Refused) => (0, String::new()),
@@ -93,7 +93,7 @@ pub fn trace(arguments: &Trace) -> Result {
     }
     if let Some((mut picture, destination)) = picture.zip(destination) {
         if sampled.is_none() {
-            picture.sample(&tracer.machine);
+            picture.sample(&tracer.interpreter);
         } else if picture.is_empty() {
             return Err(failed("that line never ran, so there is nothing to draw"));
         }

@@ -11,7 +11,7 @@ mod two_bcmc;
 use crate::diagnostic::Diagnostics;
 use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{Binary, Op, Program, Terminator, Value, Var};
-use crate::source::{Source, Span};
+use crate::source::{SourceText, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
@@ -31,7 +31,7 @@ pub struct Description {
     /// Whether its output is bits, which an [`OutputFormat`] applies to.
     pub writes_bits: bool,
     pub packing: Option<Packing>,
-    parse: for<'s> fn(&'s Source, Options, &mut Diagnostics) -> Box<dyn Syntax + 's>,
+    parse: for<'s> fn(&'s SourceText, Options, &mut Diagnostics) -> Box<dyn Syntax + 's>,
 }
 
 /// A language's binary form.
@@ -39,11 +39,11 @@ pub struct Packing {
     /// How many characters of text a byte stands for.
     pub expansion: usize,
     /// From a source that has no errors.
-    pub pack: fn(&Source) -> Vec<u8>,
+    pub pack: fn(&SourceText) -> Vec<u8>,
     /// To a character for each symbol, to be parsed with [`Options::packed`].
     pub read: fn(&[u8]) -> String,
     /// From what `read` gave to an ordinary source that behaves the same.
-    pub to_text: fn(&Source) -> String,
+    pub to_text: fn(&SourceText) -> String,
 }
 
 impl Language {
@@ -130,7 +130,7 @@ pub trait Syntax {
 /// Returns nothing if there were errors.
 pub fn parse<'s>(
     language: Language,
-    source: &'s Source,
+    source: &'s SourceText,
     options: Options,
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Syntax + 's>> {

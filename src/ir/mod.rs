@@ -21,7 +21,9 @@ mod tables;
 pub mod verify;
 
 pub use op::{Binary, End, Failure, IfShort, Op, Place};
-pub use tables::{CellLoop, Edge, Filter, FilterStep, Interner, State, Target, Transducer};
+pub use tables::{
+    CellLoop, Filter, FilterTransition, Interner, Next, State, Transducer, Transition,
+};
 
 use crate::source::Span;
 use cranelift_entity::{PrimaryMap, entity_impl};

@@ -191,7 +191,7 @@ pub enum Op {
     /// Writes the stack from the floor up, a number to a line.
     WriteStack,
     /// Runs the stack program that `code` spells, `count` times, and zeroes both variables.
-    Evaluate {
+    RunStackCode {
         code: IntVar,
         count: IntVar,
         numeral: Numeral,
@@ -284,7 +284,7 @@ impl Op {
         use Op::*;
         matches!(
             self,
-            Seek(_) | ReadLine(_) | FastForward { .. } | Fill(_) | WriteStack | Evaluate { .. }
+            Seek(_) | ReadLine(_) | FastForward { .. } | Fill(_) | WriteStack | RunStackCode { .. }
         )
     }
 

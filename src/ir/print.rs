@@ -9,7 +9,7 @@ impl Display for End {
     }
 }
 
-impl Display for Target {
+impl Display for Next {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
             Self::State(state) => write!(f, "s{state}"),
@@ -18,7 +18,7 @@ impl Display for Target {
     }
 }
 
-impl Display for Edge {
+impl Display for Transition {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         if self.count > 0 {
             write!(f, "{:01$b} ", self.bits, self.count.into())?;
@@ -109,7 +109,7 @@ impl Program {
             }
             Op::Fill(offset) => format!("fill cell[{offset}]"),
             Op::WriteStack => "write_stack".into(),
-            Op::Evaluate { code, count, numeral } => {
+            Op::RunStackCode { code, count, numeral } => {
                 format!(
                     "evaluate {} {}, {}",
                     lower(&numeral),

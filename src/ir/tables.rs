@@ -40,11 +40,11 @@ pub struct Transducer {
 #[derive(Clone, Copy)]
 pub enum State {
     /// Pops a bit. The edges are for a 0, for a 1, and for an empty deque.
-    Read([Edge; 3]),
-    Write(Edge),
+    Read([Transition; 3]),
+    Write(Transition),
     /// The states that it can return to are consecutive, from `returns`.
     Call {
-        callee: Target,
+        callee: Next,
         returns: u32,
     },
     /// Takes the exit if there is no call of the transducer's own to return from.
@@ -55,15 +55,15 @@ pub enum State {
 }
 
 #[derive(Clone, Copy)]
-pub struct Edge {
+pub struct Transition {
     /// The bits to push, the first one highest.
     pub bits: u64,
     pub count: u8,
-    pub target: Target,
+    pub target: Next,
 }
 
 #[derive(Clone, Copy)]
-pub enum Target {
+pub enum Next {
     State(u32),
     Exit(u32),
 }
@@ -72,11 +72,11 @@ pub enum Target {
 /// and before a byte for which it has no step.
 #[derive(Clone)]
 pub struct Filter {
-    pub states: Vec<[Option<FilterStep>; 256]>,
+    pub states: Vec<[Option<FilterTransition>; 256]>,
 }
 
 #[derive(Clone, Copy)]
-pub struct FilterStep {
+pub struct FilterTransition {
     pub output: Text,
     pub target: u16,
 }

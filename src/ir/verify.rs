@@ -25,7 +25,7 @@ pub enum Fault {
     #[error("a return has no frame, or its caller has no such place to return to")]
     BadReturn,
     #[error("a transducer's edge is malformed")]
-    BadEdge,
+    BadTransition,
 }
 
 pub fn has_value(op: Op) -> bool {
@@ -98,7 +98,7 @@ fn check_op(program: &Program, op: Op, types: &Types) -> Result<Type, Fault> {
     let places = match op {
         Op::ReadLine(offset) | Op::Fill(offset) => [Place::Cell(offset)].into_iter().collect(),
         Op::FastForward { counter, .. } => [Place::Var(counter)].into_iter().collect(),
-        Op::Evaluate { code, count, .. } => [Place::Var(code), Place::Var(count)].into(),
+        Op::RunStackCode { code, count, .. } => [Place::Var(code), Place::Var(count)].into(),
         _ => op.places(),
     };
     places.iter().try_for_each(|&place| check_place(program, place))?;
@@ -133,16 +133,17 @@ fn check_op(program: &Program, op: Op, types: &Types) -> Result<Type, Fault> {
 
 fn check_transducer(transducer: &Transducer) -> Result<(), Fault> {
     let exists = |state: u32| (state as usize) < transducer.states.len();
-    let lands = |target| !matches!(target, Target::State(state) if !exists(state));
-    let is_sound =
-        |edge: &Edge| lands(edge.target) && edge.count <= MAX_BITS && edge.bits >> edge.count == 0;
+    let lands = |target| !matches!(target, Next::State(state) if !exists(state));
+    let is_sound = |edge: &Transition| {
+        lands(edge.target) && edge.count <= MAX_BITS && edge.bits >> edge.count == 0
+    };
     let sound = transducer.states.iter().all(|state| match *state {
         State::Read(edges) => edges.iter().all(is_sound),
         State::Write(edge) => is_sound(&edge),
         State::Call { callee, returns } => lands(callee) && exists(returns),
         State::Return { .. } => true,
     });
-    require(sound, Fault::BadEdge)
+    require(sound, Fault::BadTransition)
 }
 
 fn check_returns(program: &Program) -> Result<(), (Block, Fault)> {
@@ -264,8 +265,8 @@ mod tests {
 
     #[test]
     fn edge_to_missing_state() {
-        let edge = Edge { bits: 0, count: 0, target: Target::State(1) };
+        let edge = Transition { bits: 0, count: 0, target: Next::State(1) };
         let transducer = Transducer { reads_from: End::Front, states: vec![State::Write(edge)] };
-        assert_fault(Fault::BadEdge, |b| _ = b.program.transducers.push(transducer));
+        assert_fault(Fault::BadTransition, |b| _ = b.program.transducers.push(transducer));
     }
 }

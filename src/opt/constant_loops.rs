@@ -3,7 +3,7 @@
 //! around it may then go the same way.
 
 use super::analysis::affine::{CountedLoop, later_iterations};
-use super::{integers, tidy};
+use super::{integers, simplify_cfg};
 use crate::ir::builder::Code;
 use crate::ir::graph::Predecessors;
 use crate::ir::{CellLoop, MAX_BLOCK_LENGTH, Op, Place, Program, Terminator};
@@ -15,7 +15,7 @@ const BUDGET: usize = 20_000_000;
 pub fn run(program: &mut Program) {
     let mut spent = 0;
     while spent < BUDGET && replace_innermost(program) {
-        tidy::run(program);
+        simplify_cfg::run(program);
         integers::run(program);
         spent += program.weight();
     }

@@ -9,8 +9,8 @@ use super::rehearsal::{Pause, Rehearsal};
 use super::resume::{Snapshot, write_output};
 use crate::ir::builder::Builder;
 use crate::ir::graph::Components;
-use crate::ir::interp::Machine;
-use crate::ir::{Filter, FilterStep, Op, Program, Terminator};
+use crate::ir::interp::Interpreter;
+use crate::ir::{Filter, FilterTransition, Op, Program, Terminator};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -22,13 +22,13 @@ const WORK_PER_STEP: u64 = 50_000;
 const WORK: u64 = 8_000_000;
 
 /// What a step writes, and its target.
-type Row = [Option<(Vec<u8>, usize)>; 256];
+type Responses = [Option<(Vec<u8>, usize)>; 256];
 
 pub fn run(program: &mut Program) {
     if !program.ops().any(|op| op == Op::ReadByte) || program.ops().any(Op::uses_cells) {
         return;
     }
-    let mut start = Machine::new(program, STATE_BYTES);
+    let mut start = Interpreter::new(program, STATE_BYTES);
     let mut host = Rehearsal::new(None, usize::MAX);
     if host.run(&mut start, WORK_PER_STEP) != Pause::WantsByte {
         return;
@@ -42,7 +42,7 @@ pub fn run(program: &mut Program) {
         return;
     }
 
-    let mut step = |(output, target): (Vec<u8>, usize)| FilterStep {
+    let mut step = |(output, target): (Vec<u8>, usize)| FilterTransition {
         output: program.text(output),
         target: target as u16,
     };
@@ -61,23 +61,24 @@ pub fn run(program: &mut Program) {
 }
 
 /// Nothing if there are too many states, or finding them takes too long.
-fn explore(program: &Program, start: Machine) -> Option<(Vec<Snapshot>, Vec<Row>)> {
+fn explore(program: &Program, start: Interpreter) -> Option<(Vec<Snapshot>, Vec<Responses>)> {
     let liveness = Liveness::new(program);
-    let mut states = IndexMap::<Snapshot, Machine, FxBuildHasher>::default();
+    let mut states = IndexMap::<Snapshot, Interpreter, FxBuildHasher>::default();
     states.insert(Snapshot::new(program, &liveness, &start), start);
     let mut rows = Vec::new();
     let mut work = 0;
-    while let Some(from) = states.get_index(rows.len()).map(|(_, machine)| machine.clone()) {
-        let mut row: Row = [const { None }; 256];
+    while let Some(from) = states.get_index(rows.len()).map(|(_, interpreter)| interpreter.clone())
+    {
+        let mut row: Responses = [const { None }; 256];
         for byte in 0..=u8::MAX {
-            let mut machine = from.clone();
+            let mut interpreter = from.clone();
             let mut host = Rehearsal::new(Some(byte), OUTPUT_PER_STEP);
-            let wants_more = host.run(&mut machine, WORK_PER_STEP) == Pause::WantsByte;
-            work += machine.work - from.work + from.footprint() as u64 / 8;
+            let wants_more = host.run(&mut interpreter, WORK_PER_STEP) == Pause::WantsByte;
+            work += interpreter.work - from.work + from.footprint() as u64 / 8;
             if wants_more {
-                let entry = states.entry(Snapshot::new(program, &liveness, &machine));
+                let entry = states.entry(Snapshot::new(program, &liveness, &interpreter));
                 row[usize::from(byte)] = Some((host.output, entry.index()));
-                entry.or_insert(machine);
+                entry.or_insert(interpreter);
             }
             if work > WORK || states.len() > MOST_STATES {
                 return None;

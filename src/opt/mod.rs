@@ -4,7 +4,6 @@ mod affine_loops;
 mod analysis;
 mod constant_loops;
 mod dead_code;
-mod evaluate;
 mod filters;
 mod fold;
 mod forward_bits;
@@ -14,15 +13,16 @@ mod known_bits;
 mod known_lengths;
 mod leap;
 mod merge_pops;
+mod partial_evaluation;
 mod promote_cells;
 mod rehearsal;
 mod resume;
+mod simplify_cfg;
 mod switches;
-mod tidy;
 mod transducers;
 
 #[cfg(test)]
-pub use evaluate::run_within as evaluate_within;
+pub use partial_evaluation::run_within as evaluate_within;
 
 use crate::ir::{Program, verify::verify};
 
@@ -49,18 +49,19 @@ macro_rules! passes {
 #[rustfmt::skip]
 const STATIC: &[Pass] = passes![
     // Make one graph of the calls that matter, and simplify it.
-    tidy, inline, tidy, fold, known_bits, tidy, fold, dead_code, tidy,
+    simplify_cfg, inline, simplify_cfg, fold, known_bits, simplify_cfg, fold, dead_code, simplify_cfg,
     // Integers. Blocks that have shrunk can be joined and simplified again.
-    integers, tidy, integers, constant_loops, affine_loops, promote_cells,
+    integers, simplify_cfg, integers, constant_loops, affine_loops, promote_cells,
     // Loops over words.
     leap,
     // The deque. Tables come first, while every pop is still a single bit.
-    transducers, tidy, switches, known_lengths, tidy, merge_pops, forward_bits,
-    fold, dead_code, tidy,
+    transducers, simplify_cfg, switches, known_lengths, simplify_cfg, merge_pops, forward_bits,
+    fold, dead_code, simplify_cfg,
 ];
 
 /// These come last because code that resumes inside a loop would hide the loop's shape.
-const EXECUTING: &[Pass] = passes![evaluate, filters, tidy, fold, dead_code, tidy];
+const EXECUTING: &[Pass] =
+    passes![partial_evaluation, filters, simplify_cfg, fold, dead_code, simplify_cfg];
 
 pub fn pipeline(level: Level) -> impl Iterator<Item = Pass> {
     let stages = [(Level::Static, STATIC), (Level::Full, EXECUTING)];

@@ -1,7 +1,7 @@
 //! Running the program at compile time.
 
 use crate::ir::Op;
-use crate::ir::interp::{Host, Machine, Stop};
+use crate::ir::interp::{Host, Interpreter, Stop};
 use crate::source::Span;
 
 #[derive(PartialEq)]
@@ -33,24 +33,24 @@ impl Rehearsal {
         }
     }
 
-    /// Runs the machine for up to `work` more.
-    pub fn run(&mut self, machine: &mut Machine, work: u64) -> Pause {
-        let limit = machine.work + work;
-        while machine.work < limit {
-            if machine.can_be_resumed() {
-                self.last_resumable = machine.work;
+    /// Runs the interpreter for up to `work` more.
+    pub fn run(&mut self, interpreter: &mut Interpreter, work: u64) -> Pause {
+        let limit = interpreter.work + work;
+        while interpreter.work < limit {
+            if interpreter.can_be_resumed() {
+                self.last_resumable = interpreter.work;
             }
-            match machine.next_inst() {
+            match interpreter.next_inst() {
                 // The state inside one of these has no form in the IR.
-                Some(inst) if matches!(inst.op, Op::Evaluate { .. }) => break,
+                Some(inst) if matches!(inst.op, Op::RunStackCode { .. }) => break,
                 Some(inst) if self.output.is_empty() => self.first_write = inst.span,
                 _ => {}
             }
-            match machine.step(self) {
+            match interpreter.step(self) {
                 Ok(()) => {}
                 Err(Stop::Halted) => return Pause::Halted,
                 Err(Stop::Refused)
-                    if machine.next_inst().is_some_and(|inst| inst.op == Op::ReadByte) =>
+                    if interpreter.next_inst().is_some_and(|inst| inst.op == Op::ReadByte) =>
                 {
                     return Pause::WantsByte;
                 }

@@ -2,7 +2,7 @@
 
 use super::analysis::liveness::{Liveness, bit};
 use crate::ir::builder::Builder;
-use crate::ir::interp::Machine;
+use crate::ir::interp::Interpreter;
 use crate::ir::{Block, IntVar, Op, Place, Program, Terminator, Var};
 use crate::shared::abi::CELL_REACH;
 use dashu_int::IBig;
@@ -22,39 +22,42 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub fn new(program: &Program, liveness: &Liveness, machine: &Machine) -> Self {
+    pub fn new(program: &Program, liveness: &Liveness, interpreter: &Interpreter) -> Self {
         let mut needed = Vec::new();
-        let live = liveness.before(program, machine.block, machine.values.len(), &mut needed);
+        let live =
+            liveness.before(program, interpreter.block, interpreter.values.len(), &mut needed);
         let vars = program
             .vars
             .keys()
             .filter(|&var| live & bit(var) != 0)
-            .map(|var| (var, machine.vars[var]));
-        let int_vars =
-            program.int_vars.keys().map(|var| (var, machine.integers.get(Place::Var(var)).clone()));
+            .map(|var| (var, interpreter.vars[var]));
+        let int_vars = program
+            .int_vars
+            .keys()
+            .map(|var| (var, interpreter.integers.get(Place::Var(var)).clone()));
         Self {
-            block: machine.block,
-            values: machine
+            block: interpreter.block,
+            values: interpreter
                 .values
                 .iter()
                 .zip(needed)
                 .map(|(&value, needed)| if needed { value } else { 0 })
                 .collect(),
-            progress: machine.progress,
+            progress: interpreter.progress,
             vars: vars.filter(|&(_, value)| value != 0).collect(),
-            deque: machine.deque.iter().copied().collect(),
-            frames: machine.frames.clone(),
+            deque: interpreter.deque.iter().copied().collect(),
+            frames: interpreter.frames.clone(),
             int_vars: int_vars.filter(|(_, value)| !value.is_zero()).collect(),
-            cells: machine
+            cells: interpreter
                 .integers
                 .written_cells()
                 .map(|(index, value)| (index, value.clone()))
                 .collect(),
-            cursor: machine.integers.cursor,
+            cursor: interpreter.integers.cursor,
         }
     }
 
-    /// Restores the state and ends the current block with a jump to where the machine was.
+    /// Restores the state and ends the current block with a jump to where the interpreter was.
     pub fn resume(self, builder: &mut Builder) {
         let data = &builder.program.blocks[self.block];
         builder.span = data.insts.get(self.values.len()).map_or(data.span, |inst| inst.span);

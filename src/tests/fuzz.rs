@@ -6,7 +6,7 @@ use crate::cli::report;
 use crate::diagnostic::Diagnostics;
 use crate::frontend::{self, Dialect, Language};
 use crate::opt::{self, Level};
-use crate::source::Source;
+use crate::source::SourceText;
 use crate::trace;
 use fastrand::Rng;
 
@@ -61,7 +61,7 @@ fn exercise(subject: &Subject) -> bool {
     });
 
     let (traced, view) = frontend::lower(&*syntax, true, &mut diagnostics).unwrap();
-    assert_eq!(trace::describe(view, &trace::Tracer::new(&traced).machine).lines().count(), 1);
+    assert_eq!(trace::describe(view, &trace::Tracer::new(&traced).interpreter).lines().count(), 1);
     let mut program = subject.compile(Level::Static);
     opt::evaluate_within(&mut program, 1000);
     if let Some(expected) = subject.interpret(&traced, WORK) {
@@ -77,7 +77,7 @@ fn damaged_sources_get_a_diagnostic_or_work() {
         let shape = pick(rng, &Language::ALL);
         let language = pick(rng, &Language::ALL);
         let mut subject = generate::of(shape, rng);
-        subject.source = Source::decode(&damage(rng, subject.source.text()));
+        subject.source = SourceText::decode(&damage(rng, subject.source.text()));
         if rng.u8(..10) == 0 {
             subject.language = language;
         }

@@ -6,10 +6,10 @@ use super::common::{process, tools::Runner};
 use crate::backend::{self, Backend};
 use crate::diagnostic::Diagnostics;
 use crate::frontend::{self, Language, Options};
-use crate::ir::interp::{Host, Machine, Stop};
+use crate::ir::interp::{Host, Interpreter, Stop};
 use crate::ir::{Failure, Program, verify::verify};
 use crate::opt::{self, Level};
-use crate::{link, source::Source, target::Target};
+use crate::{link, source::SourceText, target::Target};
 use fastrand::Rng;
 use std::path::Path;
 use std::process::Command;
@@ -20,7 +20,7 @@ pub const LEVELS: [Level; 3] = [Level::None, Level::Static, Level::Full];
 pub struct Subject {
     pub language: Language,
     pub options: Options,
-    pub source: Source,
+    pub source: SourceText,
     pub name: String,
     pub stdin: Vec<u8>,
 }
@@ -43,7 +43,7 @@ impl Subject {
         Self {
             language,
             options: Options::default(),
-            source: Source::decode(text.as_bytes()),
+            source: SourceText::decode(text.as_bytes()),
             name: "program".into(),
             stdin: stdin.into(),
         }
@@ -66,15 +66,15 @@ impl Subject {
 
     /// Nothing if the program needs more than `work`, or much memory.
     pub fn interpret(&self, program: &Program, work: u64) -> Option<Outcome> {
-        let mut machine = Machine::new(program, 16 << 20);
+        let mut interpreter = Interpreter::new(program, 16 << 20);
         let mut host = Buffers {
             name: &self.name,
             stdin: &self.stdin,
             outcome: Outcome { stdout: Vec::new(), stderr: String::new(), status: 0 },
         };
         let stop = loop {
-            match machine.step(&mut host) {
-                Ok(()) if machine.work < work => {}
+            match interpreter.step(&mut host) {
+                Ok(()) if interpreter.work < work => {}
                 stopped => break stopped.err()?,
             }
         };

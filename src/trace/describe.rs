@@ -1,7 +1,7 @@
 //! A machine's state as one short line, in its language's terms.
 
 use crate::frontend::View;
-use crate::ir::interp::{Integers, Machine};
+use crate::ir::interp::{Integers, Interpreter};
 use crate::show::abbreviated_number;
 use dashu_int::IBig;
 use std::collections::VecDeque;
@@ -12,17 +12,17 @@ const TAPE_REACH: i64 = 12;
 const CELL_REACH: i64 = 4;
 const STACK_DEPTH: i64 = 8;
 
-pub fn describe(view: View, machine: &Machine) -> String {
+pub fn describe(view: View, interpreter: &Interpreter) -> String {
     match view {
-        View::Queue => format!("queue {}", bits(&machine.deque)),
+        View::Queue => format!("queue {}", bits(&interpreter.deque)),
         View::Deque { register } => {
-            format!("register {}  deque {}", machine.vars[register], bits(&machine.deque))
+            format!("register {}  deque {}", interpreter.vars[register], bits(&interpreter.deque))
         }
         View::Tape { head, marks } => {
-            tape(machine.vars[head], marks.map(|mark| machine.vars[mark]))
+            tape(interpreter.vars[head], marks.map(|mark| interpreter.vars[mark]))
         }
-        View::Cells => cells(&machine.integers),
-        View::Stack => stack(&machine.integers),
+        View::Cells => cells(&interpreter.integers),
+        View::Stack => stack(&interpreter.integers),
     }
 }
 

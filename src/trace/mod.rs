@@ -6,7 +6,7 @@ mod picture;
 pub use describe::describe;
 pub use picture::Picture;
 
-use crate::ir::interp::{Host, Machine, Stop};
+use crate::ir::interp::{Host, Interpreter, Stop};
 use crate::ir::{Op, Program};
 use crate::shared::stack_code::Command;
 use crate::show::abbreviated_number;
@@ -24,14 +24,14 @@ pub struct Step<'p> {
 
 pub struct Tracer<'p> {
     program: &'p Program,
-    pub machine: Machine<'p>,
+    pub interpreter: Interpreter<'p>,
     at_step: bool,
 }
 
 impl<'p> Tracer<'p> {
     /// `program` must have been lowered for tracing.
     pub fn new(program: &'p Program) -> Self {
-        Self { program, machine: Machine::new(program, MEMORY_LIMIT), at_step: false }
+        Self { program, interpreter: Interpreter::new(program, MEMORY_LIMIT), at_step: false }
     }
 
     /// Runs up to the next command.
@@ -43,13 +43,13 @@ impl<'p> Tracer<'p> {
                 self.at_step = true;
                 return Ok(step);
             }
-            self.machine.step(host)?;
+            self.interpreter.step(host)?;
         }
     }
 
     fn upcoming(&self) -> Option<Step<'p>> {
-        let inst = self.machine.next_inst()?;
-        let label = match (inst.op, self.machine.next_evaluated()) {
+        let inst = self.interpreter.next_inst()?;
+        let label = match (inst.op, self.interpreter.next_evaluated()) {
             (Op::Step(label), _) => String::from_utf8_lossy(&self.program.texts[label]),
             (_, Some(Command::Push(value))) => format!("push {}", abbreviated_number(value)).into(),
             (_, Some(Command::Subtract)) => "subtract".into(),

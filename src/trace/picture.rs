@@ -1,7 +1,7 @@
-//! Space-time diagrams: one row for each sample of a bit machine, time running down.
+//! Space-time diagrams: one row for each sample of a bit interpreter, time running down.
 
 use crate::frontend::View;
-use crate::ir::interp::Machine;
+use crate::ir::interp::Interpreter;
 
 /// No picture is larger. Longer runs keep every second sample, or fourth, and so on; wider states
 /// put several bits in a pixel.
@@ -16,7 +16,7 @@ const ONE: Color = [24, 32, 56];
 const NOTHING: Color = [196, 208, 222];
 const HEAD: Color = [232, 112, 64];
 
-enum Row {
+enum Sample {
     /// How many ones are in each group of `scale` bits.
     Bits {
         length: usize,
@@ -31,7 +31,7 @@ enum Row {
 
 pub struct Picture {
     view: View,
-    rows: Vec<Row>,
+    rows: Vec<Sample>,
     samples: u64,
     /// One sample in this many is kept.
     stride: u64,
@@ -57,37 +57,38 @@ impl Picture {
         self.rows.is_empty()
     }
 
-    pub fn sample(&mut self, machine: &Machine) {
+    pub fn sample(&mut self, interpreter: &Interpreter) {
         if self.samples.is_multiple_of(self.stride) && self.rows.len() == MOST_PIXELS {
             self.rows = std::mem::take(&mut self.rows).into_iter().step_by(2).collect();
             self.stride *= 2;
         }
         if self.samples.is_multiple_of(self.stride) {
-            self.rows.push(self.row(machine));
+            self.rows.push(self.row(interpreter));
         }
         self.samples += 1;
     }
 
-    fn row(&self, machine: &Machine) -> Row {
+    fn row(&self, interpreter: &Interpreter) -> Sample {
         if let View::Tape { head, marks } = self.view {
-            return Row::Tape {
-                head: machine.vars[head],
-                marks: marks.map(|mark| machine.vars[mark]),
+            return Sample::Tape {
+                head: interpreter.vars[head],
+                marks: marks.map(|mark| interpreter.vars[mark]),
             };
         }
-        let length = machine.deque.len();
-        let scale = scale_for(machine.deque.len());
+        let length = interpreter.deque.len();
+        let scale = scale_for(interpreter.deque.len());
         let group = |start: usize| {
-            machine.deque.range(start..length.min(start + scale)).filter(|&&bit| bit).count() as u32
+            interpreter.deque.range(start..length.min(start + scale)).filter(|&&bit| bit).count()
+                as u32
         };
-        Row::Bits { length, scale, ones: (0..length).step_by(scale).map(group).collect() }
+        Sample::Bits { length, scale, ones: (0..length).step_by(scale).map(group).collect() }
     }
 
     pub fn png(&self) -> Result<Vec<u8>, png::EncodingError> {
         let (left, right) = self
             .rows
             .iter()
-            .map(Row::extent)
+            .map(Sample::extent)
             .fold((0, 1), |(left, right), row| (row.0.min(left), row.1.max(right)));
         let scale = scale_for((right - left) as usize);
         let columns = ((right - left) as usize).div_ceil(scale);
@@ -95,7 +96,7 @@ impl Picture {
         let across = zoom(columns);
         let down = zoom(self.rows.len());
 
-        let line = |row: &Row| {
+        let line = |row: &Sample| {
             (0..columns)
                 .flat_map(|column| row.color(left + (column * scale) as i64, scale).repeat(across))
                 .collect::<Vec<u8>>()
@@ -115,7 +116,7 @@ impl Picture {
     }
 }
 
-impl Row {
+impl Sample {
     /// The positions that the picture must cover, the end excluded.
     fn extent(&self) -> (i64, i64) {
         match *self {

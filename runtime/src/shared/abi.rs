@@ -26,7 +26,7 @@ pub(crate) use program_symbol;
 
 /// A piece of the program. It runs from one of its entries and returns the site to go on at.
 /// The program starts at site 0.
-pub type Unit = unsafe extern "C" fn(state: *const State, entry: u64) -> u64;
+pub type UnitFunction = unsafe extern "C" fn(state: *const Globals, entry: u64) -> u64;
 /// A site is a unit's number, shifted left by this much, plus the number of an entry.
 pub const ENTRY_BITS: u32 = 16;
 
@@ -59,9 +59,9 @@ pub struct Header {
 
 /// A global word. It is atomic only so that it can be a safe `static` that signal handlers read.
 #[repr(transparent)]
-pub struct Word(AtomicU64);
+pub struct Global(AtomicU64);
 
-impl Word {
+impl Global {
     pub const fn zero() -> Self {
         Self(AtomicU64::new(0))
     }
@@ -76,7 +76,7 @@ impl Word {
         self.0.store(value, Relaxed);
     }
 
-    /// Like [`Word::set`], and whoever [acquires](Word::acquire) the value sees all earlier stores.
+    /// Like [`Global::set`], and whoever [acquires](Global::acquire) the value sees all earlier stores.
     #[inline(always)]
     pub fn release(&self, value: u64) {
         self.0.store(value, Release);
@@ -93,40 +93,40 @@ impl Word {
 /// The deque is one little-endian number from bit address `back` up to `front`, so that a load
 /// gives a run of its bits with the frontmost highest, which is the order bytes are written in.
 #[repr(C)]
-pub struct State {
-    pub back: Word,
-    pub front: Word,
+pub struct Globals {
+    pub back: Global,
+    pub front: Global,
     /// There is room for [`UNCHECKED_PUSHES`] while `back >= back_limit`.
-    pub back_limit: Word,
+    pub back_limit: Global,
     /// There is room for [`UNCHECKED_PUSHES`] while `front <= front_limit`.
-    pub front_limit: Word,
+    pub front_limit: Global,
     /// The address just past the newest frame. A frame is the 32-bit site to return to.
-    pub frame_top: Word,
+    pub frame_top: Global,
     /// There is room for [`UNCHECKED_PUSHES`] while `frame_top < frame_limit`.
-    pub frame_limit: Word,
-    pub output_cursor: Word,
+    pub frame_limit: Global,
+    pub output_cursor: Global,
     /// Whoever moves `output_cursor` to here or beyond must flush.
-    pub output_limit: Word,
-    pub input_cursor: Word,
-    pub input_end: Word,
+    pub output_limit: Global,
+    pub input_cursor: Global,
+    pub input_end: Global,
     /// The address of the int under the cursor, always in `cell_low..=cell_high`.
-    pub cell: Word,
-    pub cell_low: Word,
-    pub cell_high: Word,
+    pub cell: Global,
+    pub cell_low: Global,
+    pub cell_high: Global,
     /// The address of the lowest cell that belongs to the stack.
-    pub stack_floor: Word,
-    pub vars: [Word; MAX_VARS],
-    pub int_vars: [Word; MAX_INT_VARS],
+    pub stack_floor: Global,
+    pub vars: [Global; MAX_VARS],
+    pub int_vars: [Global; MAX_INT_VARS],
 }
 
-impl State {
+impl Globals {
     pub const fn new() -> Self {
         // SAFETY: every field is made of atomic integers, for which zero is a value.
         unsafe { core::mem::zeroed() }
     }
 }
 
-/// A transducer. `states` triples of [`Edge`]s follow it: for a 0, for a 1, and for an empty
+/// A transducer. `states` triples of [`EncodedTransition`]s follow it: for a 0, for a 1, and for an empty
 /// deque. In a state that does not read, all three are the same.
 #[repr(C)]
 pub struct TransducerHeader {
@@ -140,7 +140,7 @@ pub struct TransducerHeader {
 
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct Edge {
+pub struct EncodedTransition {
     pub operand: u64,
     /// A state, or the number of states plus the number of an exit.
     pub target: u32,
@@ -216,7 +216,7 @@ macro_rules! runtime_functions {
             ReadLine = cells::read_line(offset);
             WriteStack = cells::write_stack();
             /// Runs stack code. Consumes both ints.
-            Evaluate = evaluate::run(code, count, plain, position);
+            RunStackCode = evaluate::run(code, count, plain, position);
             /// Consumes the int `count` and returns the iterations left. At `offset` are the
             /// numbers of cells and of guards, each cell's offset from the cursor, and then the
             /// constants of an `AffineLoop`'s rows and guards.

@@ -7,16 +7,16 @@ use alloc::{vec, vec::Vec};
 use dashu_int::{IBig, ops::BitTest};
 
 /// One coefficient for each cell, then a constant term.
-pub type Row = Vec<IBig>;
+pub type AffineForm = Vec<IBig>;
 type Matrix = Vec<Vec<IBig>>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AffineLoop {
     /// Each cell's value after an iteration.
-    pub rows: Vec<Row>,
+    pub rows: Vec<AffineForm>,
     /// `rows` holds for an iteration that starts with all of these non-negative. If there are
     /// any, no coefficient here or in `rows` is negative (constant terms may be).
-    pub guards: Vec<Row>,
+    pub guards: Vec<AffineForm>,
 }
 
 /// The numbers outgrew the caller's limit.
@@ -102,7 +102,7 @@ fn dot<'a>(row: &[IBig], column: impl IntoIterator<Item = &'a IBig>) -> IBig {
     terms.map(|(a, b)| a * b).sum()
 }
 
-fn value(row: &Row, cells: &[IBig]) -> IBig {
+fn value(row: &AffineForm, cells: &[IBig]) -> IBig {
     dot(row, cells) + &row[cells.len()]
 }
 

@@ -81,14 +81,14 @@ impl Lowering<'_, '_> {
                 self.call(Runtime::ReadLine, &[offset]);
             }
             Op::WriteStack => _ = self.call(Runtime::WriteStack, &[]),
-            Op::Evaluate { code, count, numeral } => {
+            Op::RunStackCode { code, count, numeral } => {
                 let arguments = [
                     self.take(code),
                     self.take(count),
                     self.word(numeral == Numeral::Plain),
                     self.position(span),
                 ];
-                self.call(Runtime::Evaluate, &arguments);
+                self.call(Runtime::RunStackCode, &arguments);
             }
             Op::FastForward { cell_loop, counter } => {
                 let arguments =

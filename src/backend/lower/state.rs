@@ -4,7 +4,7 @@ use super::Lowering;
 use crate::backend::layout::Unit;
 use crate::backend::runtime::Runtime;
 use crate::ir::{End, IntVar, Op, Place, Program, Terminator, Var};
-use crate::shared::abi::State;
+use crate::shared::abi::Globals;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types::I64};
 use cranelift_frontend::{FunctionBuilder, Variable};
 use std::collections::BTreeMap;
@@ -13,7 +13,7 @@ use std::mem::offset_of;
 /// The offset of a field of the runtime's state.
 macro_rules! field {
     ($name:ident) => {
-        std::mem::offset_of!(crate::shared::abi::State, $name) as i32
+        std::mem::offset_of!(crate::shared::abi::Globals, $name) as i32
     };
 }
 pub(super) use field;
@@ -36,8 +36,8 @@ impl Slot {
             Self::Front => field!(front),
             Self::FrameTop => field!(frame_top),
             Self::Cell => field!(cell),
-            Self::Var(var) => offset_of!(State, vars) as i32 + 8 * var.as_u32() as i32,
-            Self::IntVar(var) => offset_of!(State, int_vars) as i32 + 8 * var.as_u32() as i32,
+            Self::Var(var) => offset_of!(Globals, vars) as i32 + 8 * var.as_u32() as i32,
+            Self::IntVar(var) => offset_of!(Globals, int_vars) as i32 + 8 * var.as_u32() as i32,
         }
     }
 
@@ -50,7 +50,7 @@ impl Slot {
             }
             Transduce => &[Self::Back, Self::Front, Self::FrameTop],
             MakeFrameRoom => &[Self::FrameTop],
-            OpenCells | Seek | Fill | ReadLine | WriteStack | Evaluate | FastForward => {
+            OpenCells | Seek | Fill | ReadLine | WriteStack | RunStackCode | FastForward => {
                 &[Self::Cell]
             }
             Halt | Fail | Note | Flush | WriteByte | WriteText | WriteRepeated | ReadByte

@@ -8,13 +8,13 @@ use crate::diagnostic::{Diagnostics, nearest};
 use crate::frontend::Dialect;
 use crate::frontend::characters::{is_space, look_alike, report_unexpected, run_length};
 use crate::show::quoted;
-use crate::source::{Source, Span};
+use crate::source::{SourceText, Span};
 
 /// A `GOTO` that overshoots by more than this, or than the program's length, is likely a slip.
 const FAR: usize = 16;
 
 pub fn parse(
-    source: &Source,
+    source: &SourceText,
     dialect: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Vec<(Operation, Span)> {
@@ -62,7 +62,7 @@ fn find_operations(text: &str) -> Vec<(Operation, Span)> {
     operations
 }
 
-fn parse_words(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Operation, Span)> {
+fn parse_words(source: &SourceText, diagnostics: &mut Diagnostics) -> Vec<(Operation, Span)> {
     let mut words = Words { text: source.text(), at: 0, plain_until: 0 }.peekable();
     let mut operations = Vec::new();
     while let Some(mut span) = words.next() {
@@ -107,7 +107,7 @@ fn parse_words(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Operation
 }
 
 /// Reports a look-alike or a sign of the wrong encoding in `span`, and returns whether it has one.
-fn report_odd_character(source: &Source, span: Span, diagnostics: &mut Diagnostics) -> bool {
+fn report_odd_character(source: &SourceText, span: Span, diagnostics: &mut Diagnostics) -> bool {
     let meant = |character| {
         look_alike(character)
             .filter(|&meant| meant.is_ascii_alphanumeric() || "#;/[]:".contains(meant))

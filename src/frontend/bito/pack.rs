@@ -1,13 +1,13 @@
 //! Packed Bito: eight bits to a byte, highest first, and a final LF.
 
 use super::parse;
-use crate::source::Source;
+use crate::source::SourceText;
 
 /// `1 010`, as it is stored: its first part, then its last part backwards. Moving right at the
 /// very end changes nothing, whereas `1 101` would close a loop that was left open.
 const PADDING: [u8; 4] = [1, 0, 1, 0];
 
-pub fn pack(source: &Source) -> Vec<u8> {
+pub fn pack(source: &SourceText) -> Vec<u8> {
     let mut bits: Vec<u8> = parse::bits(source).map(|(_, bit)| bit).collect();
     let commands = bits.len() / 4;
     if commands % 2 == 1 {

@@ -3,15 +3,15 @@
 
 use super::Command;
 use crate::diagnostic::Diagnostics;
-use crate::source::{Source, Span};
+use crate::source::{SourceText, Span};
 
 /// Each bit of the source, with its offset.
-pub fn bits(source: &Source) -> impl DoubleEndedIterator<Item = (usize, u8)> {
+pub fn bits(source: &SourceText) -> impl DoubleEndedIterator<Item = (usize, u8)> {
     let bytes = source.text().bytes().enumerate();
     bytes.filter(|(_, byte)| matches!(byte, b'0' | b'1')).map(|(at, byte)| (at, byte - b'0'))
 }
 
-pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
+pub fn parse(source: &SourceText, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
     let is_binary = |character: char| character.is_ascii_control() && !character.is_whitespace();
     if let Some(at) = source.text().find(is_binary) {
         let hint = "if the program is packed, use `--packed` or name it `.bito.bin`; \

@@ -7,7 +7,7 @@ mod parse;
 use super::{Description, Dialect, Listing, Syntax, View};
 use crate::ir::Program;
 use crate::ir::builder::{Builder, TooLarge};
-use crate::source::{Source, Span};
+use crate::source::{SourceText, Span};
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 pub const DESCRIPTION: Description = Description {
@@ -61,7 +61,7 @@ impl Function {
 }
 
 struct Parsed<'s> {
-    source: &'s Source,
+    source: &'s SourceText,
     dialect: Dialect,
     commands: Vec<(Command, Span)>,
     functions: PrimaryMap<FunctionId, Function>,

@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostics, nearest};
 use crate::frontend::{Dialect, report_too_large};
 use crate::ir::builder::MAX_PROGRAM_WEIGHT;
 use crate::show::quoted;
-use crate::source::{Source, Span};
+use crate::source::{SourceText, Span};
 use rustc_hash::FxHashMap;
 
 /// More than this open at once, or functions in all, would use up the memory even before lowering
@@ -35,7 +35,7 @@ struct Parser<'s, 'd> {
 }
 
 pub fn parse<'s>(
-    source: &'s Source,
+    source: &'s SourceText,
     dialect: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Parsed<'s> {

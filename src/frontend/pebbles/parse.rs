@@ -6,9 +6,9 @@
 
 use super::{Command, Operator, Predicate, Side};
 use crate::diagnostic::Diagnostics;
-use crate::source::{Source, Span};
+use crate::source::{SourceText, Span};
 
-pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
+pub fn parse(source: &SourceText, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
     warn_of_control_characters(source, diagnostics);
     let text = source.text().as_bytes();
     let mut commands = Vec::new();
@@ -54,7 +54,7 @@ pub fn parse(source: &Source, diagnostics: &mut Diagnostics) -> Vec<(Command, Sp
 
 /// They are comment, but they show that the text is not what its author saw: the colour code
 /// `ESC [ 1 m` is invisible in a terminal, and its `[` is a command.
-fn warn_of_control_characters(source: &Source, diagnostics: &mut Diagnostics) {
+fn warn_of_control_characters(source: &SourceText, diagnostics: &mut Diagnostics) {
     for (at, character) in source.text().char_indices() {
         if !character.is_control() || character.is_whitespace() {
             continue;

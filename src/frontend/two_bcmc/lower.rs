@@ -48,11 +48,11 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
                 builder
                     .terminate_then(Terminator::Repeat(counters[open_loops.len()], targets), after);
             }
-            Event::Evaluate => {
+            Event::RunStackCode => {
                 pop_into(&mut builder, code);
                 builder.fail_if_negative(Place::Var(code), NEGATIVE_PROGRAM);
                 pop_into(&mut builder, count);
-                builder.emit(Op::Evaluate { code, count, numeral: parsed.numeral });
+                builder.emit(Op::RunStackCode { code, count, numeral: parsed.numeral });
             }
             Event::Fail(message) => {
                 let always = builder.constant(1);

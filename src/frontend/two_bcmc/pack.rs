@@ -2,17 +2,17 @@
 
 use super::parse::{self, CHARACTERS};
 use crate::diagnostic::Diagnostics;
-use crate::source::Source;
+use crate::source::SourceText;
 
 /// `====*`: run the empty program no times. Each copy adds one to the length, modulo 4.
 const PADDING: [u8; 5] = [0, 0, 0, 0, 1];
 const FOURTH: u8 = 3;
 
-fn codes(source: &Source) -> Vec<u8> {
+fn codes(source: &SourceText) -> Vec<u8> {
     parse::parse(source, true, &mut Diagnostics::default()).codes
 }
 
-pub fn pack(source: &Source) -> Vec<u8> {
+pub fn pack(source: &SourceText) -> Vec<u8> {
     let codes = codes(source);
     let padded = [PADDING.repeat(codes.len().wrapping_neg() % 4), codes].concat();
     padded
@@ -31,7 +31,7 @@ pub fn read(bytes: &[u8]) -> String {
 }
 
 /// Text has no character for the fourth command, so its uses are written another way.
-pub fn to_text(source: &Source) -> String {
+pub fn to_text(source: &SourceText) -> String {
     /// Runs program 19 once, which starts with the fourth command in both dialects.
     const FAILS_ALIKE: &str = "=-==-**==-**-=-*";
     let codes = codes(source);

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Diagnostics;
 use crate::frontend::characters::{is_space, look_alike, report_unexpected};
-use crate::source::{Source, Span};
+use crate::source::{SourceText, Span};
 
 /// By code. The fourth command has no character; the last stands in for it in packed programs.
 pub const CHARACTERS: [char; 4] = ['=', '*', '-', '?'];
@@ -14,7 +14,7 @@ pub struct Symbols {
     pub offsets: Vec<u32>,
 }
 
-pub fn parse(source: &Source, packed: bool, diagnostics: &mut Diagnostics) -> Symbols {
+pub fn parse(source: &SourceText, packed: bool, diagnostics: &mut Diagnostics) -> Symbols {
     let allowed = &CHARACTERS[..if packed { 4 } else { 3 }];
     let mut symbols = Symbols::default();
     // Stray text is one error, not one for each of its characters.

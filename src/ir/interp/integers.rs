@@ -1,6 +1,6 @@
 //! Cells and integer variables.
 
-use super::{Host, Machine, Stop};
+use super::{Host, Interpreter, Stop};
 use crate::ir::*;
 use crate::source::Span;
 use cranelift_entity::SecondaryMap;
@@ -85,7 +85,7 @@ impl Integers {
     }
 }
 
-impl Machine<'_> {
+impl Interpreter<'_> {
     pub(super) fn execute_on_integers(
         &mut self,
         op: Op,

@@ -23,11 +23,11 @@ pub enum Stop {
     },
     /// The host would not supply input or take output.
     Refused,
-    /// The step needs more than [`Machine::memory_limit`].
+    /// The step needs more than [`Interpreter::memory_limit`].
     TooLarge,
 }
 
-/// The world outside a machine.
+/// The world outside a interpreter.
 pub trait Host {
     /// The next byte of input, which stays there until [`Host::consume`].
     fn peek(&mut self) -> Result<Option<u8>, Stop>;
@@ -42,7 +42,7 @@ pub trait Host {
 }
 
 #[derive(Clone)]
-pub struct Machine<'p> {
+pub struct Interpreter<'p> {
     program: &'p Program,
     pub block: Block,
     /// The values of the instructions that have run, so its length says which is next.
@@ -58,7 +58,7 @@ pub struct Machine<'p> {
     evaluations: Vec<stack::Evaluation>,
     /// Roughly the time spent so far, in instructions.
     pub work: u64,
-    /// In the bytes that [`Machine::footprint`] counts.
+    /// In the bytes that [`Interpreter::footprint`] counts.
     pub memory_limit: usize,
 }
 
@@ -68,7 +68,7 @@ enum Outcome {
     Unfinished,
 }
 
-impl<'p> Machine<'p> {
+impl<'p> Interpreter<'p> {
     pub fn new(program: &'p Program, memory_limit: usize) -> Self {
         Self {
             program,
@@ -213,7 +213,7 @@ impl<'p> Machine<'p> {
 
             Op::Fill(offset) => self.fill(offset, span, host)?,
             Op::WriteStack => self.write_stack(host)?,
-            Op::Evaluate { code, count, numeral } => {
+            Op::RunStackCode { code, count, numeral } => {
                 return self.evaluate(code, count, numeral, span, host);
             }
             Op::Step(_) => {}
@@ -277,7 +277,7 @@ impl<'p> Machine<'p> {
     }
 
     fn transduce(&mut self, transducer: &Transducer, state: Value) -> Outcome {
-        let only = |target| Edge { bits: 0, count: 0, target };
+        let only = |target| Transition { bits: 0, count: 0, target };
         let edge = match transducer.states[self.progress.unwrap_or(self.value(state)) as usize] {
             State::Read(edges) => edges[self.pop_bit(transducer.reads_from).map_or(2, usize::from)],
             State::Write(edge) => edge,
@@ -288,7 +288,7 @@ impl<'p> Machine<'p> {
             State::Return { way, exit } => only(
                 self.transducer_frames
                     .pop()
-                    .map_or(Target::Exit(exit), |returns| Target::State(returns + u32::from(way))),
+                    .map_or(Next::Exit(exit), |returns| Next::State(returns + u32::from(way))),
             ),
         };
         (0..edge.count).rev().for_each(|at| {
@@ -296,11 +296,11 @@ impl<'p> Machine<'p> {
         });
         self.work += 1 + u64::from(edge.count) / 8;
         match edge.target {
-            Target::State(state) => {
+            Next::State(state) => {
                 self.progress = Some(state.into());
                 Outcome::Unfinished
             }
-            Target::Exit(exit) => {
+            Next::Exit(exit) => {
                 self.transducer_frames.clear();
                 Outcome::Done(exit.into())
             }

@@ -1,6 +1,6 @@
 //! The cells as a stack, and stack programs that are only known at run time.
 
-use super::{Host, Machine, Outcome, Stop};
+use super::{Host, Interpreter, Outcome, Stop};
 use crate::ir::{Failure, IntVar, Place};
 use crate::shared::stack_code::{self, Command, Numeral, is_separator};
 use crate::source::Span;
@@ -20,8 +20,8 @@ fn error(message: &str, span: Span) -> Stop {
     Stop::Failed { failure: Failure::Error, message: message.into(), span }
 }
 
-impl Machine<'_> {
-    /// The command of an [`Op::Evaluate`](crate::ir::Op::Evaluate) that the next step runs.
+impl Interpreter<'_> {
+    /// The command of an [`Op::RunStackCode`](crate::ir::Op::RunStackCode) that the next step runs.
     pub fn next_evaluated(&self) -> Option<&Command> {
         self.evaluations.last().and_then(|evaluation| evaluation.commands.get(evaluation.next))
     }

@@ -2,7 +2,7 @@
 
 use crate::ir::graph::Predecessors;
 use crate::ir::{Block, BlockData, CellLoop, IntVar, Op, Place, Program, Terminator};
-use crate::shared::affine::{AffineLoop, Row};
+use crate::shared::affine::{AffineForm, AffineLoop};
 use dashu_int::IBig;
 
 /// Matrices cost the cube of this.
@@ -40,7 +40,7 @@ impl CountedLoop {
         let counter = Place::Var(self.counter);
         let may_change = |op: &Op| {
             op.places().contains(&counter)
-                || matches!(op, Op::FastForward { .. } | Op::Evaluate { .. })
+                || matches!(op, Op::FastForward { .. } | Op::RunStackCode { .. })
         };
         match (before.ops().rfind(may_change)?, &before.terminator) {
             (Op::Assign(_, count), Terminator::Jump(_)) if self.body != program.entry => {
@@ -66,9 +66,9 @@ pub fn later_iterations(program: &Program, body: Block) -> Option<CellLoop> {
     let cells = Some(cells_of(data)).filter(|cells| cells.len() <= MOST_CELLS)?;
     let size = cells.len();
     let index = |place| cells.iter().position(|&cell| Place::Cell(cell) == place);
-    let mut rows: Vec<Row> =
+    let mut rows: Vec<AffineForm> =
         (0..size).map(|i| (0..=size).map(|j| IBig::from(i == j)).collect()).collect();
-    let mut guards: Vec<Row> = Vec::new();
+    let mut guards: Vec<AffineForm> = Vec::new();
     for op in data.ops() {
         match op {
             // Repeating these changes nothing.

@@ -3,7 +3,7 @@
 use super::moves::{Landing, Move};
 use super::nodes::{Action, Nodes};
 use crate::ir::builder::Code;
-use crate::ir::{Block, Edge, Op, Program, State, Target, Terminator, Transducer, Var};
+use crate::ir::{Block, Next, Op, Program, State, Terminator, Transducer, Transition, Var};
 use crate::shared::abi::MAX_BITS;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -70,14 +70,14 @@ struct Table<'a> {
 impl Table<'_> {
     fn state(&mut self, member: usize) -> State {
         let node = &self.nodes[member];
-        let edges: Vec<Edge> = node.moves.iter().map(|step| self.edge(step)).collect();
+        let edges: Vec<Transition> = node.moves.iter().map(|step| self.edge(step)).collect();
         if node.action == Action::Read {
             return State::Read([edges[0], edges[1], edges[2]]);
         }
         let callee = if edges[0].count == 0 {
             edges[0].target
         } else {
-            Target::State(self.add(State::Write(edges[0])))
+            Next::State(self.add(State::Write(edges[0])))
         };
         let returns = self.next_number();
         self.extras.extend(edges[1..].iter().copied().map(State::Write));
@@ -97,33 +97,33 @@ impl Table<'_> {
         self.exits.insert_full(landing.clone()).0 as u32
     }
 
-    fn target(&mut self, step: &Move) -> Target {
+    fn target(&mut self, step: &Move) -> Next {
         if let Some(member) =
             self.nodes.reached_by(step).and_then(|node| self.members.get_index_of(&node))
         {
-            return Target::State(member as u32);
+            return Next::State(member as u32);
         }
         let exit = self.exit(&step.landing);
-        let Landing::Return(way) = step.landing else { return Target::Exit(exit) };
+        let Landing::Return(way) = step.landing else { return Next::Exit(exit) };
         let state = self
             .returns
             .get(&way)
             .copied()
             .unwrap_or_else(|| self.add(State::Return { way, exit }));
         self.returns.insert(way, state);
-        Target::State(state)
+        Next::State(state)
     }
 
     /// An output that is too long for one edge goes on through further states.
-    fn edge(&mut self, step: &Move) -> Edge {
+    fn edge(&mut self, step: &Move) -> Transition {
         let edge = |chunk: &[bool], target| {
             let bits = chunk.iter().fold(0, |bits, &bit| bits << 1 | u64::from(bit));
-            Edge { bits, count: chunk.len() as u8, target }
+            Transition { bits, count: chunk.len() as u8, target }
         };
         let (first, rest) = step.output.split_at(step.output.len().min(MAX_BITS.into()));
         let mut target = self.target(step);
         for chunk in rest.rchunks(MAX_BITS.into()) {
-            target = Target::State(self.add(State::Write(edge(chunk, target))));
+            target = Next::State(self.add(State::Write(edge(chunk, target))));
         }
         edge(first, target)
     }

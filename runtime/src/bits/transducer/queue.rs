@@ -1,6 +1,6 @@
 //! The deque while a transducer has it in registers.
 
-use super::step::Step;
+use super::step::WideTransition;
 use crate::deque::Direction;
 use crate::shared::abi::MAX_BITS;
 use core::marker::PhantomData;
@@ -53,7 +53,7 @@ impl<D: Direction> Queue<D> {
     /// # Safety
     /// The deque has `reads` bits, and room for those that the step writes.
     #[inline(always)]
-    pub unsafe fn apply(&mut self, reads: u8, step: &Step) {
+    pub unsafe fn apply(&mut self, reads: u8, step: &WideTransition) {
         self.head -= u64::from(reads);
         self.tail -= u64::from(step.count);
         self.newest = D::up(self.newest, step.count.into()) | step.bits;

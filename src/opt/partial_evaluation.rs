@@ -5,7 +5,7 @@ use super::analysis::liveness::Liveness;
 use super::rehearsal::{Pause, Rehearsal};
 use super::resume::{Snapshot, write_output};
 use crate::ir::builder::Builder;
-use crate::ir::interp::Machine;
+use crate::ir::interp::Interpreter;
 use crate::ir::{Program, Terminator};
 
 /// Budgets for the interpreter's work, and for the bytes of its state and of its output. Each
@@ -21,16 +21,16 @@ pub fn run(program: &mut Program) {
 pub fn run_within(program: &mut Program, work: u64) {
     let weight = program.weight();
     let rehearse = |work| {
-        let mut machine = Machine::new(program, STATE_BYTES.0 + STATE_BYTES.1 * weight);
+        let mut interpreter = Interpreter::new(program, STATE_BYTES.0 + STATE_BYTES.1 * weight);
         let mut host = Rehearsal::new(None, OUTPUT_BYTES.0 + OUTPUT_BYTES.1 * weight);
-        (host.run(&mut machine, work), machine, host)
+        (host.run(&mut interpreter, work), interpreter, host)
     };
-    let (pause, machine, host) = match rehearse(work) {
-        (_, machine, host) if !machine.can_be_resumed() => rehearse(host.last_resumable),
+    let (pause, interpreter, host) = match rehearse(work) {
+        (_, interpreter, host) if !interpreter.can_be_resumed() => rehearse(host.last_resumable),
         finished => finished,
     };
-    let snapshot =
-        (pause != Pause::Halted).then(|| Snapshot::new(program, &Liveness::new(program), &machine));
+    let snapshot = (pause != Pause::Halted)
+        .then(|| Snapshot::new(program, &Liveness::new(program), &interpreter));
     program.entry = Builder::extend(program, |builder| {
         builder.span = host.first_write;
         write_output(builder, &host.output);

@@ -10,11 +10,11 @@ mod step;
 pub use rows::give_up_memory;
 
 use crate::deque::{self, Direction, Forward, Mirrored};
-use crate::shared::abi::{Edge, FRONT, TransducerHeader, UNCHECKED_PUSHES};
-use crate::{STATE, frames, program};
+use crate::shared::abi::{EncodedTransition, FRONT, TransducerHeader, UNCHECKED_PUSHES};
+use crate::{GLOBALS, frames, program};
 use queue::Queue;
 use rows::{Row, Rows, WIDEST};
-use step::{Kind, Step};
+use step::{Kind, WideTransition};
 
 /// How many steps run between checks for room. It is prime so that the samples taken then do
 /// not fall into step with the program.
@@ -32,7 +32,7 @@ pub unsafe fn run(offset: u64, state: u64) -> u64 {
         let header = &program::slice::<TransducerHeader>(offset, 1)[0];
         let edges =
             program::slice(offset + size_of::<TransducerHeader>() as u64, header.states as usize);
-        let mut machine = Machine { header, edges, state: state as u32, depth: 0 };
+        let mut machine = Transduction { header, edges, state: state as u32, depth: 0 };
         match header.reads_from {
             FRONT => machine.run::<Forward>(),
             _ => machine.run::<Mirrored>(),
@@ -41,9 +41,9 @@ pub unsafe fn run(offset: u64, state: u64) -> u64 {
     }
 }
 
-struct Machine {
+struct Transduction {
     header: &'static TransducerHeader,
-    edges: &'static [[Edge; 3]],
+    edges: &'static [[EncodedTransition; 3]],
     /// An exit, once it is past the last state.
     state: u32,
     /// How many of the newest frames are this machine's own. They hold states, not sites.
@@ -54,12 +54,12 @@ struct Machine {
 enum Pause {
     Finished,
     /// The step is not in the row. The last step is given, as it may have led to an old row.
-    Unknown(*mut Step),
+    Unknown(*mut WideTransition),
     /// The step reads more than the deque has.
     TooShort,
 }
 
-impl Machine {
+impl Transduction {
     /// # Safety
     /// The deque is open.
     #[inline(always)]
@@ -71,7 +71,7 @@ impl Machine {
             if self.state as usize >= self.edges.len() {
                 return;
             }
-            if self.header.has_calls != 0 && STATE.frame_top.get() >= STATE.frame_limit.get() {
+            if self.header.has_calls != 0 && GLOBALS.frame_top.get() >= GLOBALS.frame_limit.get() {
                 frames::make_room();
             }
             // SAFETY: there is room for a batch, and nothing allocates while the rows are in use.
@@ -118,7 +118,7 @@ impl Machine {
             let mut upcoming = queue.after_reading(0);
             let mut left = rows::UNTIL_SAMPLE.get();
             let pool = rows.pool;
-            let mut previous = core::ptr::null_mut::<Step>();
+            let mut previous = core::ptr::null_mut::<WideTransition>();
             let pause = 'batch: loop {
                 let mut slot = pool.slot(row, D::highest(upcoming, row.shift.into()));
                 // With its sizes known, the next window need not wait for this lookup.
@@ -172,7 +172,7 @@ impl Machine {
     /// # Safety
     /// The deque is open, and `previous` is null or a slot of `rows`.
     #[cold]
-    unsafe fn mend<D: Direction>(&self, rows: Rows, previous: *mut Step) -> Option<()> {
+    unsafe fn mend<D: Direction>(&self, rows: Rows, previous: *mut WideTransition) -> Option<()> {
         let row = rows.find(self.state)?;
         // SAFETY: the caller vouches for it, and the window is as wide as the row.
         unsafe {
@@ -183,7 +183,7 @@ impl Machine {
                 return Some(());
             }
             let mut step =
-                Step::work_out(self.edges, self.state, D::convert(upcoming), row.width());
+                WideTransition::work_out(self.edges, self.state, D::convert(upcoming), row.width());
             step.bits = D::convert(step.bits);
             rows.remember(self.state, window, step)
         }
@@ -197,7 +197,7 @@ impl Machine {
         unsafe {
             let mut queue = Queue::<D>::load();
             let input = if queue.len() == 0 { 2 } else { D::highest(queue.after_reading(0), 63) };
-            let mut step = Step::of_edge(self.edges[self.state as usize][input as usize]);
+            let mut step = WideTransition::of_edge(self.edges[self.state as usize][input as usize]);
             step.bits = D::convert(step.bits);
             queue.apply(step.reads, &step);
             queue.store();
@@ -211,7 +211,7 @@ impl Machine {
     /// # Safety
     /// There is room for one frame.
     #[inline(always)]
-    unsafe fn move_frames(&mut self, step: &Step) -> u32 {
+    unsafe fn move_frames(&mut self, step: &WideTransition) -> u32 {
         // SAFETY: the caller vouches for the room, and `depth` counts the frames to pop.
         unsafe {
             if step.kind == Kind::Call {

@@ -1,7 +1,7 @@
 //! Unbounded integers that are a machine word until they outgrow it.
 
 use crate::program;
-use crate::shared::abi::Word;
+use crate::shared::abi::Global;
 use alloc::{borrow::Cow, boxed::Box};
 use core::mem::ManuallyDrop;
 use dashu_int::{IBig, ops::BitTest};
@@ -9,7 +9,7 @@ use dashu_int::{IBig, ops::BitTest};
 const BIG: u64 = 1;
 const SIGN: u64 = 1 << 63;
 
-static BIGNUMS: Word = Word::zero();
+static BIGNUMS: Global = Global::zero();
 
 /// While this holds, ints can be overwritten without being dropped.
 pub fn all_are_small() -> bool {

@@ -3,7 +3,7 @@
 pub use crate::output_buffer::SPARE;
 
 use crate::output_buffer::{self, CAPACITY, Lock};
-use crate::{STATE, exit, os, program};
+use crate::{GLOBALS, exit, os, program};
 
 /// How often output is sent on its way while the program computes. The promise is a quarter of a
 /// second, which this keeps even with a tenth of a processor.
@@ -11,14 +11,14 @@ const FLUSH_INTERVAL_MICROS: u64 = 20_000;
 
 /// At first nothing is held back: each write is flushed at once.
 pub fn open() {
-    STATE.output_cursor.set(output_buffer::start());
-    STATE.output_limit.set(output_buffer::start());
+    GLOBALS.output_cursor.set(output_buffer::start());
+    GLOBALS.output_limit.set(output_buffer::start());
 }
 
 /// Lets output gather in the buffer, unless a person is watching or there is no timer to be had.
 pub fn start_flushing_in_time() {
     if !os::output_is_terminal() && os::start_ticks(FLUSH_INTERVAL_MICROS).is_ok() {
-        STATE.output_limit.set(output_buffer::start() + CAPACITY as u64);
+        GLOBALS.output_limit.set(output_buffer::start() + CAPACITY as u64);
     }
 }
 
@@ -26,12 +26,12 @@ pub fn start_flushing_in_time() {
 /// `fill` must not write output in any other way.
 #[inline(always)]
 pub fn append(fill: impl FnOnce(&mut [u8; SPARE]) -> usize) {
-    let cursor = STATE.output_cursor.get();
+    let cursor = GLOBALS.output_cursor.get();
     // SAFETY: between writes the cursor is at most `CAPACITY` into the buffer.
     let length = fill(unsafe { &mut *(cursor as *mut [u8; SPARE]) });
     let cursor = cursor + length.min(SPARE) as u64;
-    STATE.output_cursor.release(cursor);
-    if cursor >= STATE.output_limit.get() {
+    GLOBALS.output_cursor.release(cursor);
+    if cursor >= GLOBALS.output_limit.get() {
         flush();
     }
 }

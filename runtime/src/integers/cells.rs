@@ -5,28 +5,28 @@
 
 use crate::int::{self, Int};
 use crate::memory::Region;
-use crate::shared::abi::{CELL_REACH, Word};
-use crate::{STATE, decimal, input, output};
+use crate::shared::abi::{CELL_REACH, Global};
+use crate::{GLOBALS, decimal, input, output};
 
 const CELL: u64 = size_of::<Int>() as u64;
 const REACH: u64 = CELL_REACH as u64 * CELL;
 
 static CELLS: Region = Region::new();
-static BLANK: Word = Word::zero();
+static BLANK: Global = Global::zero();
 
 pub fn open(blank: u64) {
     BLANK.set(blank);
     CELLS.grow(4 * REACH, 0);
     // SAFETY: the region is new, so nothing in it needs dropping.
     unsafe { words(CELLS.start(), CELLS.size()) }.fill(blank);
-    STATE.cell.set(CELLS.start() + CELLS.size() / 2);
-    STATE.stack_floor.set(STATE.cell.get() + CELL);
+    GLOBALS.cell.set(CELLS.start() + CELLS.size() / 2);
+    GLOBALS.stack_floor.set(GLOBALS.cell.get() + CELL);
     set_bounds();
 }
 
 fn set_bounds() {
-    STATE.cell_low.set(CELLS.start() + REACH);
-    STATE.cell_high.set(CELLS.start() + CELLS.size() - REACH - CELL);
+    GLOBALS.cell_low.set(CELLS.start() + REACH);
+    GLOBALS.cell_high.set(CELLS.start() + CELLS.size() - REACH - CELL);
 }
 
 /// # Safety
@@ -38,7 +38,7 @@ unsafe fn words<'a>(start: u64, bytes: u64) -> &'a mut [u64] {
 
 #[inline(always)]
 fn address(offset: i64) -> u64 {
-    STATE.cell.get().wrapping_add_signed(offset * CELL as i64)
+    GLOBALS.cell.get().wrapping_add_signed(offset * CELL as i64)
 }
 
 /// Puts `new` in the cell at `offset` from the cursor, and returns what was there.
@@ -54,13 +54,13 @@ pub unsafe fn replace(offset: i64, new: Int) -> Int {
 #[inline(always)]
 pub fn seek(distance: u64) {
     reserve(distance as i64);
-    STATE.cell.set(address(distance as i64));
+    GLOBALS.cell.set(address(distance as i64));
 }
 
 /// Makes the cells exist that would be in reach if the cursor moved by `distance`.
 #[inline(always)]
 fn reserve(distance: i64) {
-    if !(STATE.cell_low.get()..=STATE.cell_high.get()).contains(&address(distance)) {
+    if !(GLOBALS.cell_low.get()..=GLOBALS.cell_high.get()).contains(&address(distance)) {
         make_room(distance);
     }
 }
@@ -73,8 +73,8 @@ fn make_room(distance: i64) {
     let old_size = CELLS.size();
     let blank = BLANK.get();
     let index = |address: u64| (address - old_start) as i64 / CELL as i64;
-    let cursor = index(STATE.cell.get());
-    let floor = index(STATE.stack_floor.get());
+    let cursor = index(GLOBALS.cell.get());
+    let floor = index(GLOBALS.stack_floor.get());
     // SAFETY: no cell is borrowed across a call that may move them.
     let old = unsafe { words(old_start, old_size) };
     let first = old.iter().position(|&cell| cell != blank).map_or(cursor, |i| i as i64).min(floor);
@@ -94,8 +94,8 @@ fn make_room(distance: i64) {
     new.copy_within(first as usize..end as usize, (first + shift) as usize);
     new[..(first + shift) as usize].fill(blank);
     new[(end + shift) as usize..].fill(blank);
-    STATE.cell.set(CELLS.start() + (cursor + shift) as u64 * CELL);
-    STATE.stack_floor.set(CELLS.start() + (floor + shift) as u64 * CELL);
+    GLOBALS.cell.set(CELLS.start() + (cursor + shift) as u64 * CELL);
+    GLOBALS.stack_floor.set(CELLS.start() + (floor + shift) as u64 * CELL);
     set_bounds();
 }
 
@@ -103,11 +103,11 @@ fn make_room(distance: i64) {
 /// `offset` is within [`CELL_REACH`], and so is every cell between it and the floor.
 #[inline(always)]
 pub unsafe fn fill(offset: u64, position: u64) {
-    while STATE.stack_floor.get() > address(offset as i64) {
-        let floor = STATE.stack_floor.get() - CELL;
+    while GLOBALS.stack_floor.get() > address(offset as i64) {
+        let floor = GLOBALS.stack_floor.get() - CELL;
         // SAFETY: the caller vouches for it.
         unsafe { *(floor as *mut Int) = decimal::read(position) };
-        STATE.stack_floor.set(floor);
+        GLOBALS.stack_floor.set(floor);
     }
 }
 
@@ -121,7 +121,7 @@ pub fn push(int: Int) {
 /// Reads the input if the stack is empty; `position` is for the error if that fails.
 #[inline(always)]
 pub fn pop(position: u64) -> Int {
-    if STATE.stack_floor.get() > STATE.cell.get() {
+    if GLOBALS.stack_floor.get() > GLOBALS.cell.get() {
         return decimal::read(position);
     }
     // SAFETY: the cursor's own cell is in reach.
@@ -131,7 +131,7 @@ pub fn pop(position: u64) -> Int {
 }
 
 pub fn write_stack() {
-    for address in (STATE.stack_floor.get()..=STATE.cell.get()).step_by(CELL as usize) {
+    for address in (GLOBALS.stack_floor.get()..=GLOBALS.cell.get()).step_by(CELL as usize) {
         // SAFETY: the region always holds the floor and the cursor.
         decimal::write_int(unsafe { &*(address as *const Int) });
         output::write(b"\n");

@@ -1,6 +1,6 @@
 //! Buffered standard input. Generated code takes single bytes itself.
 
-use crate::{STATE, exit, os, output};
+use crate::{GLOBALS, exit, os, output};
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const CAPACITY: usize = 1 << 16;
@@ -13,14 +13,14 @@ static ENDED: AtomicBool = AtomicBool::new(false);
 /// many as it says. `take` must not read input in any other way.
 #[inline(always)]
 pub fn consume<T>(take: impl FnOnce(&[u8]) -> (usize, T)) -> T {
-    if STATE.input_cursor.get() == STATE.input_end.get() {
+    if GLOBALS.input_cursor.get() == GLOBALS.input_end.get() {
         refill();
     }
-    let cursor = STATE.input_cursor.get();
-    let length = (STATE.input_end.get() - cursor) as usize;
+    let cursor = GLOBALS.input_cursor.get();
+    let length = (GLOBALS.input_end.get() - cursor) as usize;
     // SAFETY: after the first refill, both cursors are in the buffer.
     let (taken, result) = take(unsafe { core::slice::from_raw_parts(cursor as *const u8, length) });
-    STATE.input_cursor.set(cursor + taken.min(length) as u64);
+    GLOBALS.input_cursor.set(cursor + taken.min(length) as u64);
     result
 }
 
@@ -39,6 +39,6 @@ fn refill() {
     let length = os::read(unsafe { &mut *buffer })
         .unwrap_or_else(|error| exit::system_failed("read the input", error));
     ENDED.store(length == 0, Relaxed);
-    STATE.input_cursor.set(buffer as u64);
-    STATE.input_end.set(buffer as u64 + length as u64);
+    GLOBALS.input_cursor.set(buffer as u64);
+    GLOBALS.input_end.set(buffer as u64 + length as u64);
 }

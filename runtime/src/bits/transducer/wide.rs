@@ -1,7 +1,7 @@
 //! What a transducer does with a window of several bits.
 
 use super::rows::{Row, WIDEST};
-use crate::shared::abi::{self, Edge, MAX_BITS};
+use crate::shared::abi::{self, EncodedTransition, MAX_BITS};
 
 /// Ends a step that would otherwise circle for ever without reading.
 const MOST_EDGES: usize = 128;
@@ -23,7 +23,7 @@ pub enum Kind {
 
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Step {
+pub struct WideTransition {
     pub bits: u64,
     pub state: u32,
     pub frame: u32,
@@ -35,7 +35,7 @@ pub struct Step {
     pub kind: Kind,
 }
 
-impl Step {
+impl WideTransition {
     fn staying_in(state: u32) -> Self {
         Self { bits: 0, state, frame: 0, row: 0, shift: 0, count: 0, reads: 0, kind: Kind::Plain }
     }
@@ -56,7 +56,7 @@ impl Step {
         Row { offset: self.row, shift: self.shift }
     }
 
-    pub fn of_edge(edge: Edge) -> Self {
+    pub fn of_edge(edge: EncodedTransition) -> Self {
         let step = Self::staying_in(edge.target);
         let write = Self { bits: edge.operand, count: edge.count as u8, ..step };
         match edge.action {
@@ -69,7 +69,7 @@ impl Step {
 
     /// Follows edges for as long as one step can describe them. The top `width` bits of `window`
     /// are the input. It stops at a call, so that all callers share the callee's rows.
-    pub fn work_out(edges: &[[Edge; 3]], state: u32, window: u64, width: u8) -> Self {
+    pub fn work_out(edges: &[[EncodedTransition; 3]], state: u32, window: u64, width: u8) -> Self {
         let mut step = Self::staying_in(state);
         for _ in 0..MOST_EDGES {
             let Some(choices) = edges.get(step.state as usize).filter(|_| step.kind == Kind::Plain)

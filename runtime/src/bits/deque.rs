@@ -2,7 +2,7 @@
 
 use crate::memory::Region;
 use crate::shared::abi::{BACK, MAX_BITS, UNCHECKED_PUSHES};
-use crate::{STATE, exit, output, program};
+use crate::{GLOBALS, exit, output, program};
 
 /// Bytes beyond each limit: the unchecked pushes, and the whole words that they load and store.
 const SLACK: u64 = UNCHECKED_PUSHES as u64 * MAX_BITS as u64 / 8 + 64;
@@ -12,17 +12,18 @@ const LEAST_ROOM: u64 = 1 << 15;
 static BITS: Region = Region::new();
 
 pub fn len() -> u64 {
-    STATE.front.get() - STATE.back.get()
+    GLOBALS.front.get() - GLOBALS.back.get()
 }
 
 pub fn has_room() -> bool {
-    STATE.back.get() >= STATE.back_limit.get() && STATE.front.get() <= STATE.front_limit.get()
+    GLOBALS.back.get() >= GLOBALS.back_limit.get()
+        && GLOBALS.front.get() <= GLOBALS.front_limit.get()
 }
 
 #[cold]
 pub fn make_room() {
-    let back = STATE.back.get();
-    let front = STATE.front.get();
+    let back = GLOBALS.back.get();
+    let front = GLOBALS.front.get();
     let from = back / 8 - BITS.start();
     let used = front.div_ceil(8) - back / 8;
     // Free space in proportion to the contents pays for moving them.
@@ -31,15 +32,15 @@ pub fn make_room() {
         BITS.grow(least + used / 64, least + used / 2);
     }
     let free = BITS.size() - used - 2 * SLACK;
-    let grows_at_front = front > STATE.front_limit.get();
+    let grows_at_front = front > GLOBALS.front_limit.get();
     let to = SLACK + if grows_at_front { free / 4 } else { free - free / 4 };
     let start = BITS.start();
     // SAFETY: both ranges are inside the region, whose contents keep their offsets as it grows.
     unsafe { core::ptr::copy((start + from) as *const u8, (start + to) as *mut u8, used as usize) };
-    STATE.back.set((start + to) * 8 + back % 8);
-    STATE.front.set(STATE.back.get() + (front - back));
-    STATE.back_limit.set((start + SLACK) * 8);
-    STATE.front_limit.set((start + BITS.size() - SLACK) * 8);
+    GLOBALS.back.set((start + to) * 8 + back % 8);
+    GLOBALS.front.set(GLOBALS.back.get() + (front - back));
+    GLOBALS.back_limit.set((start + SLACK) * 8);
+    GLOBALS.front_limit.set((start + BITS.size() - SLACK) * 8);
 }
 
 /// A view of the deque in which bits are written at a `tail` that moves down, and read at a
@@ -102,12 +103,12 @@ pub struct Mirrored;
 
 impl Direction for Forward {
     fn ends() -> (u64, u64) {
-        (STATE.back.get(), STATE.front.get())
+        (GLOBALS.back.get(), GLOBALS.front.get())
     }
 
     fn set_ends(tail: u64, head: u64) {
-        STATE.back.set(tail);
-        STATE.front.set(head);
+        GLOBALS.back.set(tail);
+        GLOBALS.front.set(head);
     }
 
     fn word_at(position: u64) -> *mut u64 {
@@ -133,12 +134,12 @@ impl Direction for Forward {
 
 impl Direction for Mirrored {
     fn ends() -> (u64, u64) {
-        (STATE.front.get().wrapping_neg(), STATE.back.get().wrapping_neg())
+        (GLOBALS.front.get().wrapping_neg(), GLOBALS.back.get().wrapping_neg())
     }
 
     fn set_ends(tail: u64, head: u64) {
-        STATE.front.set(tail.wrapping_neg());
-        STATE.back.set(head.wrapping_neg());
+        GLOBALS.front.set(tail.wrapping_neg());
+        GLOBALS.back.set(head.wrapping_neg());
     }
 
     fn word_at(position: u64) -> *mut u64 {
@@ -193,10 +194,10 @@ fn pop(end: u64, count: u64) -> Option<u64> {
     }
     let (back, front) = Forward::ends();
     let position = if end == BACK {
-        STATE.back.set(back + count);
+        GLOBALS.back.set(back + count);
         back
     } else {
-        STATE.front.set(front - count);
+        GLOBALS.front.set(front - count);
         front - count
     };
     // SAFETY: the deque held these bits.

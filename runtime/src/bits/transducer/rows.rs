@@ -5,9 +5,9 @@
 //! few different windows. Rows are only a cache, and are given up when memory is short.
 
 use super::BATCH;
-use super::step::{Kind, Step};
+use super::step::{Kind, WideTransition};
 use crate::memory::{self, GRANULE};
-use crate::shared::abi::Word;
+use crate::shared::abi::Global;
 use crate::{deque, program};
 use core::cell::Cell;
 
@@ -30,20 +30,20 @@ const STEPS_FOR_A_SAMPLE: u32 = 16;
 const MOST_STEPS: u64 = 1 << 15;
 
 struct Mapping {
-    start: Word,
-    size: Word,
+    start: Global,
+    size: Global,
 }
 
 /// A record for each state of every transducer.
-static RECORDS: Mapping = Mapping { start: Word::zero(), size: Word::zero() };
-static POOL: Mapping = Mapping { start: Word::zero(), size: Word::zero() };
-static USED: Word = Word::zero();
-static KNOWN_STEPS: Word = Word::zero();
-static SINGLE_STEPS: Word = Word::zero();
+static RECORDS: Mapping = Mapping { start: Global::zero(), size: Global::zero() };
+static POOL: Mapping = Mapping { start: Global::zero(), size: Global::zero() };
+static USED: Global = Global::zero();
+static KNOWN_STEPS: Global = Global::zero();
+static SINGLE_STEPS: Global = Global::zero();
 /// Steps from rows until the next sample of where the machine is. Never 0 before a batch.
-pub static UNTIL_SAMPLE: Word = Word::zero();
+pub static UNTIL_SAMPLE: Global = Global::zero();
 /// How many of `POOL_BYTES` have turned out to be more than the program can spare.
-static GIVEN_UP: Word = Word::zero();
+static GIVEN_UP: Global = Global::zero();
 
 #[derive(Clone, Copy, PartialEq)]
 #[repr(C)]
@@ -77,8 +77,8 @@ pub struct Pool(u64);
 impl Pool {
     /// Within the row, if `window` has no more bits than its width.
     #[inline(always)]
-    pub fn slot(self, row: Row, window: u64) -> *mut Step {
-        ((self.0 + u64::from(row.offset)) as *mut Step).wrapping_add(window as usize)
+    pub fn slot(self, row: Row, window: u64) -> *mut WideTransition {
+        ((self.0 + u64::from(row.offset)) as *mut WideTransition).wrapping_add(window as usize)
     }
 }
 
@@ -111,7 +111,7 @@ fn start_afresh() {
     if sizes.peek().is_some() && obtain(&RECORDS, records.next_multiple_of(GRANULE as u64)) {
         sizes.any(|size| obtain(&POOL, size));
     }
-    USED.set(size_of::<Step>() as u64);
+    USED.set(size_of::<WideTransition>() as u64);
     KNOWN_STEPS.set(0);
     UNTIL_SAMPLE.set(BATCH);
 }
@@ -165,7 +165,7 @@ impl Rows {
     #[cold]
     fn new_row(self, record: &Record, width: u8) -> Option<Row> {
         let old = record.row.get();
-        let end = USED.get() + ((size_of::<Step>() as u64) << width);
+        let end = USED.get() + ((size_of::<WideTransition>() as u64) << width);
         if end > POOL.size.get() {
             if old.offset == 0 && SINGLE_STEPS.get() > POOL.size.get() {
                 SINGLE_STEPS.set(0);
@@ -188,7 +188,7 @@ impl Rows {
     ///
     /// # Safety
     /// `window` is as wide as the state's row.
-    pub unsafe fn remember(self, state: u32, window: u64, mut step: Step) -> Option<()> {
+    pub unsafe fn remember(self, state: u32, window: u64, mut step: WideTransition) -> Option<()> {
         if matches!(step.kind, Kind::Plain | Kind::Call) {
             let first = || self.new_row(&self.records[step.state as usize], FIRST_WIDTH);
             step.lead_to(self.find(step.state).or_else(first)?);

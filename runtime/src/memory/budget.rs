@@ -1,6 +1,6 @@
 //! All memory comes through here, so that it is counted against one limit.
 
-use crate::shared::abi::Word;
+use crate::shared::abi::Global;
 use crate::{exit, os, transducer};
 
 /// A multiple of every target's page size.
@@ -11,11 +11,11 @@ const LARGE_PAGES_FROM: usize = 16 << 20;
 /// A program that needs no more than this does not ask the system how much there is.
 const ALWAYS_AVAILABLE: u64 = 1 << 20;
 
-static USED: Word = Word::zero();
+static USED: Global = Global::zero();
 /// What the system can provide, or 0 until it has been asked.
-static AVAILABLE: Word = Word::zero();
+static AVAILABLE: Global = Global::zero();
 /// 1 if it was the user's limit that last refused memory.
-static HIT_STATED_LIMIT: Word = Word::zero();
+static HIT_STATED_LIMIT: Global = Global::zero();
 
 /// It stops short of all that there is, because a system that overcommits would kill the process
 /// rather than refuse it.
@@ -78,13 +78,13 @@ pub fn or_exit<T>(mut obtain: impl FnMut() -> Option<T>) -> T {
 
 /// One growing block of memory. It starts empty.
 pub struct Region {
-    start: Word,
-    size: Word,
+    start: Global,
+    size: Global,
 }
 
 impl Region {
     pub const fn new() -> Self {
-        Self { start: Word::zero(), size: Word::zero() }
+        Self { start: Global::zero(), size: Global::zero() }
     }
 
     pub fn start(&self) -> u64 {

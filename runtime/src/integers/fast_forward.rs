@@ -1,7 +1,7 @@
 //! Applies an affine loop's closed form to the cells.
 
 use crate::int::Int;
-use crate::shared::affine::{AffineLoop, Row};
+use crate::shared::affine::{AffineForm, AffineLoop};
 use crate::{cells, program};
 use alloc::vec::Vec;
 use dashu_int::IBig;
@@ -19,7 +19,7 @@ pub unsafe fn run(offset: u64, count: u64) -> u64 {
         let row = |row: &[u64]| {
             row.iter().map(|&constant| Int::from_constant(constant).value().into_owned()).collect()
         };
-        let rows: Vec<Row> = constants.chunks(size + 1).map(row).collect();
+        let rows: Vec<AffineForm> = constants.chunks(size + 1).map(row).collect();
         (Int::from_raw(count), program::slice::<i64>(offset + 16, size), rows)
     };
     let guards = rows.split_off(offsets.len());

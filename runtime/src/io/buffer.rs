@@ -9,8 +9,8 @@
 //! Windows another thread, may write the pending bytes out at any moment. It leaves the cursor
 //! alone, since the program may be holding a copy; only the program moves that back to the start.
 
-use crate::shared::abi::Word;
-use crate::{STATE, os};
+use crate::shared::abi::Global;
+use crate::{GLOBALS, os};
 use core::sync::atomic::{AtomicU32, Ordering};
 
 pub const CAPACITY: usize = 1 << 16;
@@ -19,7 +19,7 @@ pub const SPARE: usize = 1 << 12;
 
 static mut BUFFER: [u8; CAPACITY + SPARE] = [0; _];
 /// How many bytes from the start have been written out.
-static WRITTEN: Word = Word::zero();
+static WRITTEN: Global = Global::zero();
 static IS_LOCKED: AtomicU32 = AtomicU32::new(0);
 
 pub fn start() -> u64 {
@@ -48,7 +48,7 @@ pub fn lock() -> Lock {
 impl Lock {
     pub fn write_pending(&self) -> Result<(), os::Error> {
         let from = start() + WRITTEN.get();
-        let to = STATE.output_cursor.acquire();
+        let to = GLOBALS.output_cursor.acquire();
         // SAFETY: the bytes before the cursor do not change until `rewind`, which needs the lock.
         let bytes = unsafe { core::slice::from_raw_parts(from as *const u8, (to - from) as usize) };
         os::write_all(os::Stream::Output, bytes)?;
@@ -58,7 +58,7 @@ impl Lock {
 
     /// Starts the buffer again, dropping anything that is pending.
     pub fn rewind(&self) {
-        STATE.output_cursor.set(start());
+        GLOBALS.output_cursor.set(start());
         WRITTEN.set(0);
     }
 
