@@ -1,26 +1,27 @@
 //! How a process gets from the operating system to the program, and what Rust needs it to define.
 
+use crate::io::{exit, output};
 use crate::shared::abi::STATUS_ERROR;
-use crate::{exit, os, output, program};
+use crate::{program, system};
 
 /// Each system's entry point comes here once the process has a stack.
 extern "C" fn start() -> ! {
     output::open();
     // SAFETY: a process starts only once.
-    unsafe { os::listen(on_event) };
+    unsafe { system::listen(on_event) };
     output::start_flushing_in_time();
     let time_limit = program::header().time_limit_micros;
     if time_limit != 0
-        && let Err(error) = os::set_alarm(time_limit)
+        && let Err(error) = system::set_alarm(time_limit)
     {
         exit::system_failed("set the time limit", error);
     }
     program::run()
 }
 
-fn on_event(event: os::Event) {
+fn on_event(event: system::Event) {
     match event {
-        os::TICK => output::flush_from_outside(),
+        system::TICK => output::flush_from_outside(),
         _ => exit::interrupt(event),
     }
 }
@@ -65,5 +66,5 @@ extern "C" fn rust_eh_personality() {}
 
 #[unsafe(no_mangle)]
 extern "C" fn _Unwind_Resume() -> ! {
-    os::exit(STATUS_ERROR)
+    system::exit(STATUS_ERROR)
 }

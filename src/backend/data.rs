@@ -162,7 +162,7 @@ impl Data {
             };
             record!(abi::EncodedTransition {
                 operand: operand,
-                target: target,
+                next: target,
                 count: count.into(),
                 action: action
             })
@@ -200,7 +200,7 @@ impl Data {
             self.bytes.extend(record!(abi::FilterEntry {
                 start: start as u32,
                 length: output.len() as u16,
-                target: target
+                next: target
             }));
         }
         self.bytes.extend(outputs.into_iter().chain([0; FILTER_PADDING]));
@@ -209,7 +209,7 @@ impl Data {
 
     fn cell_loop(&mut self, CellLoop { cells, iteration }: &CellLoop) -> i64 {
         let constants: Vec<i64> = iteration
-            .rows
+            .updates
             .iter()
             .chain(&iteration.guards)
             .flatten()

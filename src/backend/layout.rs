@@ -5,7 +5,7 @@
 
 use crate::ir::graph::{self, Components};
 use crate::ir::{Block, BlockData, Op, Program, Terminator};
-use crate::shared::abi::{ENTRY_BITS, UNCHECKED_PUSHES};
+use crate::shared::abi::UNCHECKED_PUSHES;
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 /// In [weights](BlockData::weight).
@@ -124,7 +124,7 @@ impl Layout {
     fn add_entries(&mut self, unit: u32, blocks: &[Block]) -> u32 {
         let entries = &mut self.units[unit as usize].entries;
         entries.extend(blocks);
-        unit << ENTRY_BITS | (entries.len() - blocks.len()) as u32
+        unit << 16 | (entries.len() - blocks.len()) as u32
     }
 
     /// Whether the block ends in a switch that looks its target's site up in the data. A switch

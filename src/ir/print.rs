@@ -149,7 +149,7 @@ impl Program {
             Op::FastForward { cell_loop: id, .. } => {
                 let CellLoop { cells, iteration } = &self.cell_loops[id];
                 writeln!(f, "{id}:")?;
-                for (cell, row) in cells.iter().zip(&iteration.rows) {
+                for (cell, row) in cells.iter().zip(&iteration.updates) {
                     writeln!(f, "  cell[{cell}] = [{}]", list(row))?;
                 }
                 iteration

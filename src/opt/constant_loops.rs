@@ -65,7 +65,7 @@ fn closed_form(
         return None;
     }
     let size = cells.len();
-    let rows = &iteration.rows;
+    let rows = &iteration.updates;
     // The first iteration has given these cells the value that they keep.
     let constant =
         |cell: usize| rows[cell][..size].iter().all(IBig::is_zero).then(|| &rows[cell][size]);

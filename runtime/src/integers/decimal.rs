@@ -1,14 +1,15 @@
 //! Integers in and out, in decimal.
 
-use crate::int::Int;
+use super::int::Int;
+use crate::io::{exit, input, output};
 use crate::shared::stack_code::{INPUT_ENDED, NOT_AN_INTEGER, is_separator};
-use crate::{exit, input, output};
 use alloc::vec::Vec;
 use core::fmt::{self, Write};
 use dashu_int::IBig;
 
 /// Any number of this many digits is a small int.
 const SMALL_DIGITS: usize = 18;
+/// Digits are converted eight at a time, one in each byte of a word.
 const GROUP: u64 = 100_000_000;
 const POWERS_OF_TEN: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, GROUP];
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
@@ -16,7 +17,7 @@ const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
 /// # Safety
 /// `int` is an int to borrow.
 pub unsafe fn write(int: u64) {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: generated code keeps the int until this returns.
     write_int(&*unsafe { Int::borrow_raw(int) });
 }
 
@@ -34,9 +35,11 @@ fn format_small(value: i64, out: &mut [u8; output::SPARE]) -> usize {
     out[0] = b'-';
     let mut put = |group: u64, is_first: bool| {
         let digits = eight_digits(group);
-        let zeros = if is_first { (digits | 1 << 56).trailing_zeros() as usize / 8 } else { 0 };
-        out[length..][..8].copy_from_slice(&((digits | ZEROS) >> (8 * zeros)).to_le_bytes());
-        length += 8 - zeros;
+        // The last digit stays even if it is a zero.
+        let leading_zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+        let dropped = if is_first { leading_zeros } else { 0 };
+        out[length..][..8].copy_from_slice(&((digits | ZEROS) >> (8 * dropped)).to_le_bytes());
+        length += 8 - dropped;
     };
     if rest >= GROUP * GROUP {
         put(rest / (GROUP * GROUP), true);
@@ -49,7 +52,8 @@ fn format_small(value: i64, out: &mut [u8; output::SPARE]) -> usize {
 }
 
 /// A digit in each byte, highest first in memory. Each line halves every lane of the word,
-/// dividing by means of a multiplication that is exact for the lane's range.
+/// dividing by means of a multiplication that is exact for the lane's range:
+/// `12345678` → `1234|5678` → `12|34|56|78` → `1|2|3|4|5|6|7|8`.
 fn eight_digits(group: u64) -> u64 {
     let fours = (group / 10_000) | (group % 10_000) << 32;
     let high = (fours * 10_486) >> 20 & 0x0000_007F_0000_007F;
@@ -111,16 +115,18 @@ fn parse_small(bytes: &[u8]) -> Option<(usize, i64)> {
 
 #[cold]
 fn read_any(position: u64) -> Int {
-    let mut bytes = core::iter::from_fn(|| u8::try_from(input::read_byte()).ok());
-    let first = bytes
-        .find(|&byte| !is_separator(byte))
-        .unwrap_or_else(|| exit::error_at(INPUT_ENDED, position));
     let mut word = Vec::new();
-    for byte in [first].into_iter().chain(bytes).take_while(|&byte| !is_separator(byte)) {
-        if !(byte.is_ascii_digit() || (word.is_empty() && matches!(byte, b'+' | b'-'))) {
-            exit::error_at(NOT_AN_INTEGER, position);
+    while let Some(byte) = input::next_byte() {
+        match byte {
+            b'0'..=b'9' => word.push(byte),
+            b'+' | b'-' if word.is_empty() => word.push(byte),
+            _ if !is_separator(byte) => exit::error_at(NOT_AN_INTEGER, position),
+            _ if word.is_empty() => {}
+            _ => break,
         }
-        word.push(byte);
+    }
+    if word.is_empty() {
+        exit::error_at(INPUT_ENDED, position);
     }
     let value = str::from_utf8(&word).ok().and_then(|word| IBig::from_str_radix(word, 10).ok());
     value.unwrap_or_else(|| exit::error_at(NOT_AN_INTEGER, position)).into()

@@ -1,38 +1,50 @@
 //! Applies an affine loop's closed form to the cells.
 
-use crate::int::Int;
+use super::cells::Cells;
+use super::int::Int;
+use crate::program;
 use crate::shared::affine::{AffineForm, AffineLoop};
-use crate::{cells, program};
 use alloc::vec::Vec;
 use dashu_int::IBig;
 
 /// # Safety
-/// The cells are open, `offset` is that of an affine loop and `count` is an int to consume.
+/// `offset` is that of an affine loop, and `count` is an int to consume.
 pub unsafe fn run(offset: u64, count: u64) -> u64 {
-    // SAFETY: the caller vouches for both, and the ABI gives the layout.
-    let (count, offsets, mut rows) = unsafe {
-        let sizes = program::slice::<usize>(offset, 2);
-        let size = sizes[0];
-        let guards = sizes[1];
-        let constants =
-            program::slice::<u64>(offset + 8 * (2 + size as u64), (size + guards) * (size + 1));
-        let row = |row: &[u64]| {
-            row.iter().map(|&constant| Int::from_constant(constant).value().into_owned()).collect()
-        };
-        let rows: Vec<AffineForm> = constants.chunks(size + 1).map(row).collect();
-        (Int::from_raw(count), program::slice::<i64>(offset + 16, size), rows)
-    };
-    let guards = rows.split_off(offsets.len());
-
-    // SAFETY: the compiler only names cells in reach.
-    let replace = |offset: &i64, new: Int| unsafe { cells::replace(*offset, new) };
-    let mut values: Vec<IBig> =
-        offsets.iter().map(|at| replace(at, Int::ZERO).value().into_owned()).collect();
+    // SAFETY: the loop is in the program's data, and generated code gives `count` up.
+    let ((offsets, affine_loop), count) = unsafe { (decode(offset), Int::from_raw(count)) };
+    let cells = Cells::get();
+    let mut values = Vec::new();
+    for &offset in offsets {
+        values.push(cells.replace(offset as i8, Int::ZERO).value().into_owned());
+    }
     let mut count = count.value().into_owned();
     // Without a limit on size, it cannot fail.
-    let _ = AffineLoop { rows, guards }.advance(&mut values, &mut count, usize::MAX);
-    for (at, value) in offsets.iter().zip(values) {
-        replace(at, value.into());
+    let _ = affine_loop.advance(&mut values, &mut count, usize::MAX);
+    for (&offset, value) in offsets.iter().zip(values) {
+        cells.replace(offset as i8, value.into());
     }
     Int::from(count).into_raw()
+}
+
+/// The cells' offsets from the cursor, and what the loop does to them.
+///
+/// # Safety
+/// `offset` is that of an affine loop.
+unsafe fn decode(offset: u64) -> (&'static [i64], AffineLoop) {
+    // SAFETY: it is two counts, an offset for each cell, and then a form for each cell and guard.
+    unsafe {
+        let &[cells, guards]: &[usize; 2] = program::item(offset);
+        let offsets = program::slice(offset + 16, cells);
+        let constants: &[u64] = program::slice(
+            offset + 16 + size_of_val(offsets) as u64,
+            (cells + guards) * (cells + 1),
+        );
+        let mut updates: Vec<AffineForm> = Vec::new();
+        for form in constants.chunks(cells + 1) {
+            let value = |&constant| Int::from_constant(constant).value().into_owned();
+            updates.push(form.iter().map(value).collect::<Vec<IBig>>());
+        }
+        let guards = updates.split_off(cells);
+        (offsets, AffineLoop { updates, guards })
+    }
 }

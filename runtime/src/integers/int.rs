@@ -1,4 +1,5 @@
-//! Unbounded integers that are a machine word until they outgrow it.
+//! Unbounded integers that are a machine word until they outgrow it. [`abi`](crate::shared::abi)
+//! has a drawing of both forms.
 
 use crate::program;
 use crate::shared::abi::Global;
@@ -9,6 +10,7 @@ use dashu_int::{IBig, ops::BitTest};
 const BIG: u64 = 1;
 const SIGN: u64 = 1 << 63;
 
+/// How many big ints there are.
 static BIGNUMS: Global = Global::zero();
 
 /// While this holds, ints can be overwritten without being dropped.
@@ -16,7 +18,12 @@ pub fn all_are_small() -> bool {
     BIGNUMS.get() == 0
 }
 
-/// The int of the ABI. A value that fits the small form always has it.
+#[inline(always)]
+pub fn is_small(raw: u64) -> bool {
+    raw & BIG == 0
+}
+
+/// The int of the ABI.
 #[repr(transparent)]
 pub struct Int(u64);
 
@@ -44,10 +51,10 @@ impl Int {
     /// # Safety
     /// `constant` is a constant.
     pub unsafe fn from_constant(constant: u64) -> Self {
-        if constant & BIG == 0 {
+        if is_small(constant) {
             return Self(constant);
         }
-        // SAFETY: the caller vouches for it.
+        // SAFETY: a constant that is not small is one more than a text.
         IBig::from_le_bytes(unsafe { program::text(constant - BIG) }).into()
     }
 
@@ -57,7 +64,7 @@ impl Int {
 
     #[inline(always)]
     pub fn as_small(&self) -> Option<i64> {
-        (self.0 & BIG == 0).then_some(self.0 as i64 >> 1)
+        is_small(self.0).then_some(self.0 as i64 >> 1)
     }
 
     pub fn is_negative(&self) -> bool {
@@ -105,9 +112,13 @@ impl Int {
     /// Stores what `small` makes of both raw words, if they are small and it does not overflow.
     #[inline(always)]
     fn try_combine(&mut self, other: &Self, small: impl FnOnce(i64, i64) -> Option<i64>) -> bool {
-        let both_small = (self.0 | other.0) & BIG == 0;
-        let result = both_small.then(|| small(self.0 as i64, other.0 as i64)).flatten();
-        result.map(|raw| self.0 = raw as u64).is_some()
+        if is_small(self.0 | other.0)
+            && let Some(result) = small(self.0 as i64, other.0 as i64)
+        {
+            self.0 = result as u64;
+            return true;
+        }
+        false
     }
 
     #[inline(always)]
@@ -130,16 +141,20 @@ impl Int {
         }
         let factor = factor.value();
         self.update(|value| {
-            match factor.trailing_zeros() {
-                _ if *factor == IBig::NEG_ONE => *value = -core::mem::take(value),
-                Some(zeros) if *factor > IBig::ZERO && zeros + 1 == factor.bit_len() => {
-                    *value <<= zeros
-                }
-                _ => *value *= &*factor,
+            if *factor == IBig::NEG_ONE {
+                *value = -core::mem::take(value);
+            } else if let Some(exponent) = power_of_two(&factor) {
+                *value <<= exponent;
+            } else {
+                *value *= &*factor;
             }
             *value += &*addend.value();
         });
     }
+}
+
+fn power_of_two(value: &IBig) -> Option<usize> {
+    value.trailing_zeros().filter(|&zeros| *value > IBig::ZERO && zeros + 1 == value.bit_len())
 }
 
 fn sign_bit(value: &IBig) -> u64 {
@@ -162,7 +177,7 @@ impl Clone for Int {
         fn clone_big(int: &Int) -> Int {
             int.value().into_owned().into()
         }
-        if self.0 & BIG == 0 { Self(self.0) } else { clone_big(self) }
+        if is_small(self.0) { Self(self.0) } else { clone_big(self) }
     }
 }
 
@@ -175,7 +190,7 @@ impl Drop for Int {
             // SAFETY: a big int owns the box at its address.
             drop(unsafe { Box::from_raw(int.address()) });
         }
-        if self.0 & BIG != 0 {
+        if !is_small(self.0) {
             drop_big(self);
         }
     }
@@ -184,7 +199,7 @@ impl Drop for Int {
 /// # Safety
 /// `old` is an int to consume and `constant` a constant.
 pub unsafe fn assign(old: u64, constant: u64) -> u64 {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: generated code gives `old` up, and the constant is in its data.
     let (_old, new) = unsafe { (Int::from_raw(old), Int::from_constant(constant)) };
     new.into_raw()
 }
@@ -192,7 +207,7 @@ pub unsafe fn assign(old: u64, constant: u64) -> u64 {
 /// # Safety
 /// `old` is an int to consume and `source` another to borrow.
 pub unsafe fn copy(old: u64, source: u64) -> u64 {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: generated code gives `old` up, and keeps `source` until this returns.
     let (_old, source) = unsafe { (Int::from_raw(old), Int::borrow_raw(source)) };
     Int::clone(&source).into_raw()
 }
@@ -200,7 +215,7 @@ pub unsafe fn copy(old: u64, source: u64) -> u64 {
 /// # Safety
 /// `int` is an int to consume and `other` another to borrow.
 pub unsafe fn add(int: u64, other: u64) -> u64 {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: generated code gives `int` up, and keeps `other` until this returns.
     let (mut int, other) = unsafe { (Int::from_raw(int), Int::borrow_raw(other)) };
     int.add(&other);
     int.into_raw()
@@ -209,7 +224,7 @@ pub unsafe fn add(int: u64, other: u64) -> u64 {
 /// # Safety
 /// `int` is an int to consume, and the others are constants.
 pub unsafe fn mul_add(int: u64, factor: u64, addend: u64) -> u64 {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: generated code gives `int` up, and the constants are in its data.
     let (mut int, factor, addend) =
         unsafe { (Int::from_raw(int), Int::from_constant(factor), Int::from_constant(addend)) };
     int.mul_add(&factor, &addend);
@@ -219,7 +234,7 @@ pub unsafe fn mul_add(int: u64, factor: u64, addend: u64) -> u64 {
 /// # Safety
 /// `int` is an int to consume.
 pub unsafe fn clamp(int: u64) -> u64 {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: generated code gives `int` up.
     let int = unsafe { Int::from_raw(int) };
     if int.is_negative() { Int::ZERO } else { int }.into_raw()
 }

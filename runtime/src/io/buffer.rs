@@ -9,8 +9,9 @@
 //! Windows another thread, may write the pending bytes out at any moment. It leaves the cursor
 //! alone, since the program may be holding a copy; only the program moves that back to the start.
 
+use crate::globals::GLOBALS;
 use crate::shared::abi::Global;
-use crate::{GLOBALS, os};
+use crate::system;
 use core::sync::atomic::{AtomicU32, Ordering};
 
 pub const CAPACITY: usize = 1 << 16;
@@ -32,7 +33,7 @@ pub struct Lock(());
 
 /// For code that may have interrupted the lock's holder, and so cannot wait for it.
 pub fn try_lock() -> Option<Lock> {
-    os::set_if_zero(&IS_LOCKED, 1).then_some(Lock(()))
+    system::set_if_zero(&IS_LOCKED, 1).then_some(Lock(()))
 }
 
 /// For the program itself.
@@ -40,18 +41,18 @@ pub fn lock() -> Lock {
     loop {
         match try_lock() {
             Some(lock) => return lock,
-            None => os::pause(),
+            None => system::pause(),
         }
     }
 }
 
 impl Lock {
-    pub fn write_pending(&self) -> Result<(), os::Error> {
+    pub fn write_pending(&self) -> Result<(), system::Error> {
         let from = start() + WRITTEN.get();
         let to = GLOBALS.output_cursor.acquire();
         // SAFETY: the bytes before the cursor do not change until `rewind`, which needs the lock.
         let bytes = unsafe { core::slice::from_raw_parts(from as *const u8, (to - from) as usize) };
-        os::write_all(os::Stream::Output, bytes)?;
+        system::write_all(system::Stream::Output, bytes)?;
         WRITTEN.set(to - start());
         Ok(())
     }

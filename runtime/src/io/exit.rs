@@ -9,9 +9,9 @@
 //!                 └───────────────────┘  └──────────────────────┘
 //! ```
 
-use crate::output_buffer::{self, Lock};
+use super::buffer::{self, Lock};
 use crate::shared::abi::{STATUS_ERROR, STATUS_LIMIT};
-use crate::{os, program};
+use crate::{program, system};
 use core::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
 /// How long an interrupted program waits for a stalled reader to take its output, and its message.
@@ -23,7 +23,7 @@ static INTERRUPT: AtomicU32 = AtomicU32::new(0);
 static HAS_REPORTED_TIME_LIMIT: AtomicU32 = AtomicU32::new(0);
 
 pub fn halt() -> ! {
-    deliver_output(&output_buffer::lock());
+    deliver_output(&buffer::lock());
     end_quietly()
 }
 
@@ -43,7 +43,7 @@ pub fn limit_reached(message: &str) -> ! {
 }
 
 fn fail_at(status: u8, message: &[u8], position: u64) -> ! {
-    deliver_output(&output_buffer::lock());
+    deliver_output(&buffer::lock());
     if position == 0 {
         report(&[b": error: ", message]);
     } else {
@@ -53,16 +53,16 @@ fn fail_at(status: u8, message: &[u8], position: u64) -> ! {
         let column = column.format(position as u32).as_bytes();
         report(&[b":", line, b":", column, b": error: ", message]);
     }
-    os::exit(status)
+    system::exit(status)
 }
 
 /// The runtime has a bug. That may have struck while the output was locked.
 pub fn internal_error() -> ! {
-    if let Some(lock) = output_buffer::try_lock() {
+    if let Some(lock) = buffer::try_lock() {
         deliver_output(&lock);
     }
     report(&[b": error: internal error in the esoc runtime"]);
-    os::exit(STATUS_ERROR)
+    system::exit(STATUS_ERROR)
 }
 
 /// The last write. A reader that has gone does not change why the program is ending.
@@ -73,7 +73,7 @@ fn deliver_output(lock: &Lock) {
     }
 }
 
-pub fn write_failed(error: os::Error) -> ! {
+pub fn write_failed(error: system::Error) -> ! {
     if error.means_reader_has_gone() {
         end_quietly()
     }
@@ -81,30 +81,30 @@ pub fn write_failed(error: os::Error) -> ! {
 }
 
 /// Does not flush: either nothing is pending, or it cannot be written.
-pub fn system_failed(action: &str, error: os::Error) -> ! {
+pub fn system_failed(action: &str, error: system::Error) -> ! {
     let mut code = itoa::Buffer::new();
     let code = code.format(error.0).as_bytes();
     let cause = error.describe().as_bytes();
     report(&[b": error: cannot ", action.as_bytes(), b": ", cause, b" (os error ", code, b")"]);
-    os::exit(STATUS_ERROR)
+    system::exit(STATUS_ERROR)
 }
 
 fn end_quietly() -> ! {
     match INTERRUPT.load(SeqCst) {
-        0 => os::exit(0),
+        0 => system::exit(0),
         event => die_of(event),
     }
 }
 
 /// Called from a signal handler or another thread. If the output is being written, the writer is
 /// left to end the program when it is done.
-pub fn interrupt(event: os::Event) {
-    if os::set_if_zero(&INTERRUPT, event) {
-        if os::set_alarm(OUTPUT_GRACE_MICROS).is_err() {
+pub fn interrupt(event: system::Event) {
+    if system::set_if_zero(&INTERRUPT, event) {
+        if system::set_alarm(OUTPUT_GRACE_MICROS).is_err() {
             die_of(event);
         }
         finish_if_interrupted();
-    } else if event == os::ALARM {
+    } else if event == system::ALARM {
         die_of(INTERRUPT.load(SeqCst));
     }
 }
@@ -112,28 +112,30 @@ pub fn interrupt(event: os::Event) {
 pub fn finish_if_interrupted() {
     let event = INTERRUPT.load(SeqCst);
     if event != 0
-        && let Some(lock) = output_buffer::try_lock()
+        && let Some(lock) = buffer::try_lock()
     {
         deliver_output(&lock);
         die_of(event);
     }
 }
 
-fn die_of(event: os::Event) -> ! {
+fn die_of(event: system::Event) -> ! {
     // With no time limit, an alarm that starts the ending is the parent's.
-    if event != os::ALARM || program::header().time_limit_micros == 0 {
-        os::die_of(event);
+    if event != system::ALARM || program::header().time_limit_micros == 0 {
+        system::die_of(event);
     }
-    if os::set_if_zero(&HAS_REPORTED_TIME_LIMIT, 1) && os::set_alarm(MESSAGE_GRACE_MICROS).is_ok() {
+    if system::set_if_zero(&HAS_REPORTED_TIME_LIMIT, 1)
+        && system::set_alarm(MESSAGE_GRACE_MICROS).is_ok()
+    {
         report(&[b": error: the time limit was reached"]);
     }
-    os::exit(STATUS_LIMIT)
+    system::exit(STATUS_LIMIT)
 }
 
 /// Writes one line to stderr, after the source's name.
 pub fn report(parts: &[&[u8]]) {
     // There is nowhere left to report a failure to.
-    let write = |part: &[u8]| _ = os::write_all(os::Stream::Error, part);
+    let write = |part: &[u8]| _ = system::write_all(system::Stream::Error, part);
     write(program::source_name());
     for part in parts {
         write(part);

@@ -1,69 +1,98 @@
 //! Runs byte filters: loops that the compiler reduced to a table of state and input byte.
 
+use super::{input, output};
+use crate::program;
 use crate::shared::abi::{FILTER_LEAVES, FILTER_PADDING, FilterEntry};
-use crate::{input, output, program};
+
+struct Filter {
+    states: &'static [[FilterEntry; 256]],
+    /// The offset of the bytes that the entries write.
+    outputs: u64,
+}
 
 /// # Safety
 /// `offset` is that of a filter.
 pub unsafe fn run(offset: u64) -> u64 {
-    // SAFETY: the caller vouches for it.
-    let rows: &[[FilterEntry; 256]] =
-        unsafe { program::slice(offset + 8, program::slice::<usize>(offset, 1)[0]) };
-    let texts = offset + 8 + size_of_val(rows) as u64;
-    // SAFETY: an entry's bytes are in the filter, and so is the padding after its start.
-    let text = |entry: FilterEntry, length: usize| unsafe {
-        program::slice::<u8>(texts + u64::from(entry.start), length)
-    };
+    // SAFETY: a filter is a count, and then the entries of that many states.
+    let states = unsafe { program::slice(offset + 8, *program::item(offset)) };
+    let filter = Filter { states, outputs: offset + 8 + size_of_val(states) as u64 };
 
-    if let [row] = rows
-        && row.iter().all(|entry| entry.length == 1 && entry.target == 0)
+    if let [entries] = filter.states
+        && entries.iter().all(|entry| entry.length == 1 && entry.next == 0)
     {
-        translate(&row.map(|entry| text(entry, 1)[0]));
+        translate(&core::array::from_fn(|byte| filter.output(0, byte as u8)[0]));
         return 0;
     }
-
     let mut state = 0;
-    let mut step = |bytes: &[u8]| {
+    while input::consume(|bytes| filter.take_some(&mut state, bytes)) {}
+    state as u64
+}
+
+impl Filter {
+    fn entry(&self, state: usize, byte: u8) -> FilterEntry {
+        self.states[state][usize::from(byte)]
+    }
+
+    fn output(&self, state: usize, byte: u8) -> &'static [u8] {
+        let entry = self.entry(state, byte);
+        // SAFETY: an entry's bytes are in its filter.
+        unsafe { program::slice(self.outputs + u64::from(entry.start), entry.length.into()) }
+    }
+
+    /// The start of the output, and whatever follows it. Copying a fixed size is quicker.
+    fn padded_output(&self, state: usize, byte: u8) -> &'static [u8] {
+        let entry = self.entry(state, byte);
+        // SAFETY: the filter is padded so that this much follows the start of any entry's bytes.
+        unsafe { program::slice(self.outputs + u64::from(entry.start), FILTER_PADDING) }
+    }
+
+    /// Returns how many of the bytes it took, and whether the filter goes on.
+    fn take_some(&self, state: &mut usize, bytes: &[u8]) -> (usize, bool) {
         let Some(&first) = bytes.first() else { return (0, false) };
-        let entry = rows[state][usize::from(first)];
-        if entry.target == FILTER_LEAVES {
+        let entry = self.entry(*state, first);
+        if entry.next == FILTER_LEAVES {
             return (0, false);
         }
         if usize::from(entry.length) > FILTER_PADDING {
-            output::write(text(entry, entry.length.into()));
-            state = entry.target.into();
+            output::write(self.output(*state, first));
+            *state = entry.next.into();
             return (1, true);
         }
+        (self.take_while_short(state, bytes), true)
+    }
+
+    /// The inner loop, for entries whose output fits in the padding.
+    fn take_while_short(&self, state: &mut usize, bytes: &[u8]) -> usize {
         let mut taken = 0;
         output::append(|spare| {
             let mut length = 0;
             for &byte in bytes.iter().take(spare.len() / FILTER_PADDING) {
-                let entry = rows[state][usize::from(byte)];
-                if entry.target == FILTER_LEAVES || usize::from(entry.length) > FILTER_PADDING {
+                let entry = self.entry(*state, byte);
+                if entry.next == FILTER_LEAVES || usize::from(entry.length) > FILTER_PADDING {
                     break;
                 }
-                spare[length..][..FILTER_PADDING].copy_from_slice(text(entry, FILTER_PADDING));
+                spare[length..][..FILTER_PADDING].copy_from_slice(self.padded_output(*state, byte));
                 length += usize::from(entry.length);
-                state = entry.target.into();
+                *state = entry.next.into();
                 taken += 1;
             }
             length
         });
-        (taken, true)
-    };
-    while input::consume(&mut step) {}
-    state as u64
+        taken
+    }
 }
 
 /// The stateless case of one byte out for each byte in.
 fn translate(table: &[u8; 256]) {
-    let step = |bytes: &[u8]| {
+    let take_some = |bytes: &[u8]| {
         let count = bytes.len().min(output::SPARE);
         output::append(|spare| {
-            spare.iter_mut().zip(bytes).for_each(|(to, &byte)| *to = table[usize::from(byte)]);
+            for (to, &byte) in spare.iter_mut().zip(bytes) {
+                *to = table[usize::from(byte)];
+            }
             count
         });
         (count, count > 0)
     };
-    while input::consume(step) {}
+    while input::consume(take_some) {}
 }

@@ -1,34 +1,43 @@
 //! Buffered standard output. Generated code appends single bytes itself.
 
-pub use crate::output_buffer::SPARE;
+pub use super::buffer::SPARE;
 
-use crate::output_buffer::{self, CAPACITY, Lock};
-use crate::{GLOBALS, exit, os, program};
+use super::buffer::{self, CAPACITY, Lock};
+use super::exit;
+use crate::globals::{BorrowFlag, GLOBALS};
+use crate::{program, system};
 
 /// How often output is sent on its way while the program computes. The promise is a quarter of a
 /// second, which this keeps even with a tenth of a processor.
 const FLUSH_INTERVAL_MICROS: u64 = 20_000;
 
+static SPARE_BYTES: BorrowFlag = BorrowFlag::new();
+
 /// At first nothing is held back: each write is flushed at once.
 pub fn open() {
-    GLOBALS.output_cursor.set(output_buffer::start());
-    GLOBALS.output_limit.set(output_buffer::start());
+    GLOBALS.output_cursor.set(buffer::start());
+    GLOBALS.output_limit.set(buffer::start());
 }
 
 /// Lets output gather in the buffer, unless a person is watching or there is no timer to be had.
 pub fn start_flushing_in_time() {
-    if !os::output_is_terminal() && os::start_ticks(FLUSH_INTERVAL_MICROS).is_ok() {
-        GLOBALS.output_limit.set(output_buffer::start() + CAPACITY as u64);
+    if !system::output_is_terminal() && system::start_ticks(FLUSH_INTERVAL_MICROS).is_ok() {
+        GLOBALS.output_limit.set(buffer::start() + CAPACITY as u64);
     }
 }
 
 /// Lets `fill` store at the cursor, and keeps as many bytes as it returns.
-/// `fill` must not write output in any other way.
+///
+/// Panics if the output is not open, or if `fill` appends too.
 #[inline(always)]
 pub fn append(fill: impl FnOnce(&mut [u8; SPARE]) -> usize) {
     let cursor = GLOBALS.output_cursor.get();
-    // SAFETY: between writes the cursor is at most `CAPACITY` into the buffer.
+    assert!(cursor.wrapping_sub(buffer::start()) <= CAPACITY as u64);
+    let borrow = SPARE_BYTES.borrow();
+    // SAFETY: `SPARE` bytes of the buffer follow its capacity, and nothing else has borrowed them.
     let length = fill(unsafe { &mut *(cursor as *mut [u8; SPARE]) });
+    drop(borrow);
+
     let cursor = cursor + length.min(SPARE) as u64;
     GLOBALS.output_cursor.release(cursor);
     if cursor >= GLOBALS.output_limit.get() {
@@ -55,21 +64,26 @@ pub fn write_byte(byte: u64) {
 /// # Safety
 /// `text` is a text.
 pub unsafe fn write_text(text: u64) {
-    // SAFETY: the caller vouches for it.
+    // SAFETY: `text` is a text.
     write(unsafe { program::text(text) });
 }
 
+/// `count` is from 1 to 8.
 pub fn write_repeated(bytes: u64, count: u64, mut times: u64) {
     let bytes = bytes.to_le_bytes();
     let count = count as usize;
+    // Each copy is stored as a whole word, and the next one overwrites its surplus.
+    let most_copies = (SPARE - bytes.len()) / count;
     while times > 0 {
-        let copies = times.min(((SPARE - bytes.len()) / count) as u64) as usize;
+        let copies = times.min(most_copies as u64) as usize;
         times -= copies as u64;
         append(|spare| {
             if count == 1 {
                 spare[..copies].fill(bytes[0]);
             } else {
-                (0..copies).for_each(|i| spare[i * count..][..8].copy_from_slice(&bytes));
+                for copy in 0..copies {
+                    spare[copy * count..][..bytes.len()].copy_from_slice(&bytes);
+                }
             }
             copies * count
         });
@@ -78,7 +92,7 @@ pub fn write_repeated(bytes: u64, count: u64, mut times: u64) {
 
 #[inline(never)]
 pub fn flush() {
-    let lock = output_buffer::lock();
+    let lock = buffer::lock();
     write_pending(&lock);
     lock.rewind();
     unlock(lock);
@@ -86,7 +100,7 @@ pub fn flush() {
 
 /// Called by the timer, while the program is anywhere at all.
 pub fn flush_from_outside() {
-    if let Some(lock) = output_buffer::try_lock() {
+    if let Some(lock) = buffer::try_lock() {
         write_pending(&lock);
         unlock(lock);
     }

@@ -1,26 +1,34 @@
-//! The call stack, which is on the heap so that only memory limits its depth.
+//! The call stack, which is in a region so that only memory limits its depth.
 
-use crate::GLOBALS;
-use crate::memory::Region;
+use super::region::Region;
+use crate::globals::GLOBALS;
 use crate::shared::abi::UNCHECKED_PUSHES;
 
+/// The bytes past the limit, for [`UNCHECKED_PUSHES`].
 const SLACK: u64 = (UNCHECKED_PUSHES * size_of::<u32>()) as u64;
 
 static FRAMES: Region = Region::new();
 
+#[inline(always)]
+pub fn has_room() -> bool {
+    GLOBALS.frame_top.get() < GLOBALS.frame_limit.get()
+}
+
 pub fn make_room() {
+    debug_assert!(GLOBALS.frame_top.get() <= FRAMES.end(), "the slack was overrun");
     let used = GLOBALS.frame_top.get() - FRAMES.start();
     FRAMES.grow(used + 2 * SLACK, 2 * used);
     GLOBALS.frame_top.set(FRAMES.start() + used);
-    GLOBALS.frame_limit.set(FRAMES.start() + FRAMES.size() - SLACK);
+    GLOBALS.frame_limit.set(FRAMES.end() - SLACK);
 }
 
 /// # Safety
-/// There is room.
+/// Fewer than [`UNCHECKED_PUSHES`] frames have been pushed since there was last found to be room.
 #[inline(always)]
 pub unsafe fn push(frame: u32) {
     let top = GLOBALS.frame_top.get() as *mut u32;
-    // SAFETY: the caller vouches for it.
+    debug_assert!((top as u64) < FRAMES.end(), "the slack was overrun");
+    // SAFETY: the top is before the limit, or in the slack after it.
     unsafe { top.write(frame) };
     GLOBALS.frame_top.set(top.wrapping_add(1) as u64);
 }
@@ -31,6 +39,6 @@ pub unsafe fn push(frame: u32) {
 pub unsafe fn pop() -> u32 {
     let top = (GLOBALS.frame_top.get() as *mut u32).wrapping_sub(1);
     GLOBALS.frame_top.set(top as u64);
-    // SAFETY: the caller vouches for it.
+    // SAFETY: the newest frame is just below the old top.
     unsafe { top.read() }
 }

@@ -1,6 +1,7 @@
 //! The allocator behind bignums. Programs without them do not link it.
 
-use crate::memory::{self, GRANULE};
+use super::budget::{self, GRANULE};
+use super::cache;
 use core::alloc::{GlobalAlloc, Layout};
 use talc::base::{Talc, binning::Binning};
 use talc::{DefaultBinning, TalcCell, cell::TalcSyncCell};
@@ -10,7 +11,7 @@ const LARGE: usize = 1 << 20;
 
 fn map(size: usize) -> (*mut u8, usize) {
     let size = size.next_multiple_of(GRANULE);
-    (memory::or_exit(|| memory::map(size)), size)
+    (cache::insist(|| budget::map(size)), size)
 }
 
 #[derive(Debug)]
@@ -26,17 +27,20 @@ unsafe impl talc::source::Source for Pages {
     }
 }
 
-struct Heap(TalcSyncCell<Pages, DefaultBinning>);
+pub struct Heap(TalcSyncCell<Pages, DefaultBinning>);
 
-#[global_allocator]
+#[cfg_attr(not(test), global_allocator)]
 // SAFETY: only the main thread allocates, and never in a signal handler.
-static HEAP: Heap = Heap(unsafe { TalcSyncCell::new(TalcCell::new(Pages)) });
+pub static HEAP: Heap = Heap(unsafe { TalcSyncCell::new(TalcCell::new(Pages)) });
 
 // SAFETY: a block's size decides, the same way each time, who provides it and who takes it back.
 unsafe impl GlobalAlloc for Heap {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller keeps the same contract.
-        if layout.size() < LARGE { unsafe { self.0.alloc(layout) } } else { map(layout.size()).0 }
+        if layout.size() >= LARGE {
+            return map(layout.size()).0;
+        }
+        // SAFETY: `GlobalAlloc` promises that the size is not zero.
+        unsafe { self.0.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
@@ -45,7 +49,7 @@ unsafe impl GlobalAlloc for Heap {
             if layout.size() < LARGE {
                 self.0.dealloc(block, layout);
             } else {
-                memory::unmap(block, layout.size().next_multiple_of(GRANULE));
+                budget::unmap(block, layout.size().next_multiple_of(GRANULE));
             }
         }
     }

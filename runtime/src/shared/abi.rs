@@ -5,9 +5,16 @@
 //! - An *offset* points into the program's data and is a multiple of 8.
 //! - A *text* is the offset of a length word, which its bytes follow.
 //! - A *position* is a source line in the high half and a column in the low half, or 0.
-//! - An *int* is an unbounded integer: twice its value if that fits in a word, else a bignum's
-//!   address with the lowest bit set. Either way the highest bit is the sign.
+//! - An *int* is an unbounded integer in one word, with a tag in its lowest bit. Two small ints can
+//!   be added or compared as they are, and any int's sign is the word's sign. A value that fits the
+//!   small form always has it.
 //! - A *constant* is a small int, or one more than a text of two's complement bytes.
+//!
+//! ```text
+//!          63     62                               1   0
+//! small  | the value, from -2^62 to 2^62 - 1           | 0 |
+//! big    | sign | the address of a bignum that it owns | 1 |
+//! ```
 
 use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -24,16 +31,53 @@ macro_rules! program_symbol {
 }
 pub(crate) use program_symbol;
 
-/// A piece of the program. It runs from one of its entries and returns the site to go on at.
-/// The program starts at site 0.
-pub type UnitFunction = unsafe extern "C" fn(state: *const Globals, entry: u64) -> u64;
-/// A site is a unit's number, shifted left by this much, plus the number of an entry.
-pub const ENTRY_BITS: u32 = 16;
+/// A piece of the program. It runs from one of its entries and returns the [`Site`] to go on at.
+pub type UnitFunction = unsafe extern "C" fn(globals: *const Globals, entry: u64) -> u64;
+
+/// A place where control can enter a unit. A call's frame is one of these, so it is kept small:
+///
+/// ```text
+///  31             16 15              0
+/// |  unit's number  |  entry's number |
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Site(pub u32);
+
+impl Site {
+    pub const START: Self = Self(0);
+
+    /// Nothing if either number needs more than its 16 bits.
+    pub fn new(unit: usize, entry: usize) -> Option<Self> {
+        let unit = u16::try_from(unit).ok()?;
+        let entry = u16::try_from(entry).ok()?;
+        Some(Self(u32::from(unit) << 16 | u32::from(entry)))
+    }
+
+    pub fn unit(self) -> usize {
+        (self.0 >> 16) as usize
+    }
+
+    pub fn entry(self) -> usize {
+        (self.0 & 0xFFFF) as usize
+    }
+}
 
 /// The most bits that one operation moves: what a word holds at any offset into a byte.
 pub const MAX_BITS: u8 = 56;
-/// How many pushes, of bits or of frames, generated code may do between two checks for room.
+
+/// The *push-slack invariant*. A push does not look for room. Instead the deque and the call stack
+/// each have limits, with enough slack beyond them for this many pushes, and whoever pushes sees to
+/// it that no more than this many happen between two checks of the limit:
+///
+/// - a unit has at most this many pushes, and checks on entry, on each return and in each loop;
+/// - a transducer checks before each batch, which is shorter than this;
+/// - the runtime's own pushes check after each one. One may follow a unit's last, so the deque's
+///   slack has room for that too.
+///
+/// The compiler's layout and the transducer assert the first two.
 pub const UNCHECKED_PUSHES: usize = 4096;
+
 /// How far either side of the cursor the cells always exist.
 pub const CELL_REACH: i8 = 64;
 pub const MAX_VARS: usize = 64;
@@ -90,8 +134,16 @@ impl Global {
 
 /// Everything that both sides read and write.
 ///
-/// The deque is one little-endian number from bit address `back` up to `front`, so that a load
-/// gives a run of its bits with the frontmost highest, which is the order bytes are written in.
+/// The deque is one little-endian number, from bit address `back` up to `front`. So a load gives a
+/// run of its bits with the frontmost highest, which is the order that bytes are written in.
+///
+/// ```text
+/// lower addresses                                              higher addresses
+/// | slack | free      | newest ... oldest bit of a queue | free      | slack |
+///         ^back_limit ^back                              ^front      ^front_limit
+/// ```
+///
+/// A queue pushes at the back and pops at the front, so it slides towards lower addresses.
 #[repr(C)]
 pub struct Globals {
     pub back: Global,
@@ -100,7 +152,7 @@ pub struct Globals {
     pub back_limit: Global,
     /// There is room for [`UNCHECKED_PUSHES`] while `front <= front_limit`.
     pub front_limit: Global,
-    /// The address just past the newest frame. A frame is the 32-bit site to return to.
+    /// The address just past the newest frame. A frame is the [`Site`] to return to.
     pub frame_top: Global,
     /// There is room for [`UNCHECKED_PUSHES`] while `frame_top < frame_limit`.
     pub frame_limit: Global,
@@ -126,8 +178,14 @@ impl Globals {
     }
 }
 
-/// A transducer. `states` triples of [`EncodedTransition`]s follow it: for a 0, for a 1, and for an empty
-/// deque. In a state that does not read, all three are the same.
+/// A transducer. Its table follows it, with three [transitions](EncodedTransition) for each state.
+/// In a state that does not read, all three are the same. This one inverts bits until there are
+/// none, and then takes exit 0, whose number as a state is 1:
+///
+/// ```text
+///           for a 0             for a 1             for an empty deque
+/// state 0   READ, 1, next 0     READ, 0, next 0     WRITE, no bits, next 1
+/// ```
 #[repr(C)]
 pub struct TransducerHeader {
     /// How many states the transducers before this one have.
@@ -143,18 +201,18 @@ pub struct TransducerHeader {
 pub struct EncodedTransition {
     pub operand: u64,
     /// A state, or the number of states plus the number of an exit.
-    pub target: u32,
+    pub next: u32,
     pub count: u16,
     pub action: u16,
 }
 
 /// Writes the `count` bits of `operand`, highest first.
 pub const WRITE: u16 = 0;
-/// The same, and takes the bit that chose the edge.
+/// The same, and takes the bit that chose the transition.
 pub const READ: u16 = 1;
 /// Pushes a frame: `operand` is the first of the consecutive states that it can return to.
 pub const CALL: u16 = 2;
-/// Returns in the way `operand`, or goes to the target if the transducer has pushed no frame.
+/// Returns in the way `operand`, or goes to `next` if the transducer has pushed no frame.
 pub const RETURN: u16 = 3;
 
 /// What a byte filter does in one state with one byte. A filter is a count of states followed
@@ -167,7 +225,7 @@ pub struct FilterEntry {
     pub start: u32,
     pub length: u16,
     /// A state, or [`FILTER_LEAVES`].
-    pub target: u16,
+    pub next: u16,
 }
 pub const FILTER_LEAVES: u16 = u16::MAX;
 pub const FILTER_PADDING: usize = 16;
@@ -216,10 +274,10 @@ macro_rules! runtime_functions {
             ReadLine = cells::read_line(offset);
             WriteStack = cells::write_stack();
             /// Runs stack code. Consumes both ints.
-            RunStackCode = evaluate::run(code, count, plain, position);
+            RunStackCode = stack_machine::run(code, count, plain, position);
             /// Consumes the int `count` and returns the iterations left. At `offset` are the
             /// numbers of cells and of guards, each cell's offset from the cursor, and then the
-            /// constants of an `AffineLoop`'s rows and guards.
+            /// constants of an `AffineLoop`'s updates and guards.
             FastForward = fast_forward::run(offset, count) -> u64;
 
             /// Consumes `old` and returns an int with the value of `constant`.

@@ -32,15 +32,16 @@ pub fn symbols(number: &UBig, numeral: Numeral) -> Vec<u8> {
     if numeral == Numeral::Plain {
         return digits.collect();
     }
-    // Bijective digits are the plain ones with 1 taken from each place.
+    // A bijective digit k is symbol k - 1, so the symbols are the plain digits of the number less
+    // 11...1. For 29 = 131 in base 4 that gives 020, which is `=-=`.
+    let mut symbols = Vec::new();
     let mut borrow = 0;
-    let mut symbols: Vec<u8> = digits
-        .map(|digit| {
-            let lent = digit + 4 - 1 - borrow;
-            borrow = u8::from(lent < 4);
-            lent % 4
-        })
-        .collect();
+    for digit in digits {
+        let with_loan = digit + 4 - 1 - borrow;
+        borrow = u8::from(with_loan < 4);
+        symbols.push(with_loan % 4);
+    }
+    // The highest place was not there to borrow from, so the numeral is one digit shorter.
     if borrow == 1 {
         symbols.pop();
     }

@@ -2,7 +2,7 @@
 //! lists these functions for the linker.
 
 use super::{Disposition, Readiness, notify_listener};
-use crate::os::{Error, MOVED_AT_ONCE, RemapError};
+use crate::system::{Error, MOVED_AT_ONCE, RemapError};
 use core::ptr::null_mut;
 
 /// As unsigned numbers, which is how Linux has them.

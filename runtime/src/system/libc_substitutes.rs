@@ -1,9 +1,13 @@
-//! What Rust expects from a C library, on systems where the executable has none.
+//! What Rust expects from a C library, on systems where the executable has none. Each function
+//! has the contract of its namesake in C.
+
+#![allow(clippy::missing_safety_doc, reason = "the C standard has it")]
 
 use core::ptr::{read_unaligned, write_unaligned};
 
-type Block = [u64; 4];
-const BLOCK: usize = size_of::<Block>();
+/// What a long copy moves at once: two of the baseline's vector registers.
+type Chunk = [u64; 4];
+const CHUNK: usize = size_of::<Chunk>();
 
 /// Keeps the optimiser from turning a loop back into a call of the function that it is in.
 #[inline(always)]
@@ -12,7 +16,29 @@ fn keep_loop() {
     unsafe { core::arch::asm!("", options(nostack, preserves_flags)) };
 }
 
-/// Copies from one to two `T`s as the first and the last, which may overlap.
+#[cfg_attr(not(test), unsafe(no_mangle))]
+pub unsafe extern "C" fn memmove(to: *mut u8, from: *const u8, length: usize) -> *mut u8 {
+    // SAFETY: both ranges have `length` bytes, and each arm gives its helper a length that suits.
+    unsafe {
+        match length {
+            // RISC-V has no quick unaligned access, and the compiler calls `memcpy` for big ones.
+            _ if cfg!(target_arch = "riscv64") => copy_aligned(to, from, length),
+            0 => {}
+            1 => *to = *from,
+            2..4 => copy_ends::<u16>(to, from, length),
+            4..8 => copy_ends::<u32>(to, from, length),
+            8..16 => copy_ends::<u64>(to, from, length),
+            16..CHUNK => copy_ends::<u128>(to, from, length),
+            CHUNK.. => copy_chunks(to, from, length),
+        }
+    }
+    to
+}
+
+/// Copies the first `T` and the last, which may overlap.
+///
+/// # Safety
+/// Both ranges have `length` bytes, which is from one to two `T`s.
 #[inline(always)]
 unsafe fn copy_ends<T>(to: *mut u8, from: *const u8, length: usize) {
     let last = length - size_of::<T>();
@@ -25,87 +51,90 @@ unsafe fn copy_ends<T>(to: *mut u8, from: *const u8, length: usize) {
     }
 }
 
-/// Copies aligned values one at a time, away from the overlap.
+/// # Safety
+/// Both ranges have `length` bytes, which is at least a chunk.
+#[inline(always)]
+unsafe fn copy_chunks(to: *mut u8, from: *const u8, length: usize) {
+    let last = length - CHUNK;
+    // SAFETY: no chunk starts after `last`. They are copied away from the overlap, and the two at
+    // the ends are read first and written last.
+    unsafe {
+        let read = |at: usize| read_unaligned(from.add(at).cast::<Chunk>());
+        let write = |at: usize, chunk: Chunk| write_unaligned(to.add(at).cast(), chunk);
+        let head = read(0);
+        let tail = read(last);
+        if to.cast_const() < from {
+            for index in 1..length / CHUNK {
+                write(index * CHUNK, read(index * CHUNK));
+                keep_loop();
+            }
+        } else {
+            for index in (1..length / CHUNK).rev() {
+                write(index * CHUNK, read(index * CHUNK));
+                keep_loop();
+            }
+        }
+        write(0, head);
+        write(last, tail);
+    }
+}
+
+/// Copies words if everything is aligned to them, and otherwise bytes.
+///
+/// # Safety
+/// Both ranges have `length` bytes.
+#[inline(always)]
+pub unsafe fn copy_aligned(to: *mut u8, from: *const u8, length: usize) {
+    // SAFETY: the values are aligned, and together they are the ranges.
+    unsafe {
+        match (to as usize | from as usize | length) % 8 {
+            0 => copy_each::<u64>(to.cast(), from.cast(), length / 8),
+            _ => copy_each(to, from, length),
+        }
+    }
+}
+
+/// # Safety
+/// Both ranges have `count` aligned values.
 #[inline(always)]
 unsafe fn copy_each<T: Copy>(to: *mut T, from: *const T, count: usize) {
-    for step in 0..count {
-        let index = if to.cast_const() < from { step } else { count - 1 - step };
-        // SAFETY: the value is inside both ranges.
+    for done in 0..count {
+        // Away from the overlap.
+        let index = if to.cast_const() < from { done } else { count - 1 - done };
+        // SAFETY: the index is below `count`.
         unsafe { *to.add(index) = *from.add(index) };
         keep_loop();
     }
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn memmove(to: *mut u8, from: *const u8, length: usize) -> *mut u8 {
-    // SAFETY: every access is inside the caller's ranges. Blocks are copied away from the
-    // overlap, and the two at the ends are read first and written last.
-    unsafe {
-        match length {
-            // RISC-V has no quick unaligned access, and the compiler calls `memcpy` for big ones.
-            _ if cfg!(target_arch = "riscv64") => {
-                match (to as usize | from as usize | length) % 8 {
-                    0 => copy_each::<u64>(to.cast(), from.cast(), length / 8),
-                    _ => copy_each(to, from, length),
-                }
-            }
-            0 => {}
-            1 => *to = *from,
-            2..4 => copy_ends::<u16>(to, from, length),
-            4..8 => copy_ends::<u32>(to, from, length),
-            8..16 => copy_ends::<u64>(to, from, length),
-            16..BLOCK => copy_ends::<u128>(to, from, length),
-            _ => {
-                let read = |at: usize| read_unaligned(from.add(at).cast::<Block>());
-                let write = |at: usize, block: Block| write_unaligned(to.add(at).cast(), block);
-                let last = length - BLOCK;
-                let head = read(0);
-                let tail = read(last);
-                let copy = |index: usize| {
-                    write(index * BLOCK, read(index * BLOCK));
-                    keep_loop();
-                };
-                if to.cast_const() < from {
-                    (1..length / BLOCK).for_each(copy);
-                } else {
-                    (1..length / BLOCK).rev().for_each(copy);
-                }
-                write(0, head);
-                write(last, tail);
-            }
-        }
-    }
-    to
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn memcpy(to: *mut u8, from: *const u8, length: usize) -> *mut u8 {
+#[cfg_attr(not(test), unsafe(no_mangle))]
+pub unsafe extern "C" fn memcpy(to: *mut u8, from: *const u8, length: usize) -> *mut u8 {
     // The optimiser would turn a direct call back into one of `memcpy`.
     let memmove: unsafe extern "C" fn(_, _, _) -> _ = core::hint::black_box(memmove);
     // SAFETY: `memmove` asks less of its caller.
     unsafe { memmove(to, from, length) }
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn memset(to: *mut u8, byte: i32, length: usize) -> *mut u8 {
-    let block: Block = [u64::from_ne_bytes([byte as u8; 8]); 4];
-    for index in 0..length / BLOCK {
-        // SAFETY: the block is inside the caller's range.
-        unsafe { write_unaligned(to.add(index * BLOCK).cast(), block) };
+#[cfg_attr(not(test), unsafe(no_mangle))]
+pub unsafe extern "C" fn memset(to: *mut u8, byte: i32, length: usize) -> *mut u8 {
+    let chunk: Chunk = [u64::from_ne_bytes([byte as u8; 8]); 4];
+    for index in 0..length / CHUNK {
+        // SAFETY: the chunk ends at or before `length`.
+        unsafe { write_unaligned(to.add(index * CHUNK).cast(), chunk) };
         keep_loop();
     }
-    for at in length - length % BLOCK..length {
-        // SAFETY: the byte is inside the caller's range.
+    for at in length - length % CHUNK..length {
+        // SAFETY: the byte is before `length`.
         unsafe { *to.add(at) = byte as u8 };
         keep_loop();
     }
     to
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, length: usize) -> i32 {
+#[cfg_attr(not(test), unsafe(no_mangle))]
+pub unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, length: usize) -> i32 {
     let mut at = 0;
-    // SAFETY: every access is inside the caller's ranges.
+    // SAFETY: every word and byte ends at or before `length`.
     unsafe {
         while length - at >= 8
             && read_unaligned(left.add(at).cast::<u64>()) == read_unaligned(right.add(at).cast())
@@ -113,14 +142,17 @@ unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, length: usize) ->
             at += 8;
             keep_loop();
         }
-        let mut differences =
-            (at..length).map(|at| i32::from(*left.add(at)) - i32::from(*right.add(at)));
-        differences.find(|&difference| difference != 0).unwrap_or(0)
+        for at in at..length {
+            if *left.add(at) != *right.add(at) {
+                return i32::from(*left.add(at)) - i32::from(*right.add(at));
+            }
+        }
     }
+    0
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn bcmp(left: *const u8, right: *const u8, length: usize) -> i32 {
+#[cfg_attr(not(test), unsafe(no_mangle))]
+pub unsafe extern "C" fn bcmp(left: *const u8, right: *const u8, length: usize) -> i32 {
     // The optimiser would turn a direct call back into one of `bcmp`.
     let memcmp: unsafe extern "C" fn(_, _, _) -> _ = core::hint::black_box(memcmp);
     // SAFETY: the contracts are the same.

@@ -1,9 +1,12 @@
 //! The operating system. Each `platform` module provides the same few functions, and nothing
 //! outside this folder knows which one it has. Nothing in here knows the rest of the runtime.
 
-#[cfg_attr(unix, path = "posix.rs")]
-#[cfg_attr(windows, path = "windows/mod.rs")]
-mod platform;
+#[cfg(any(test, not(target_os = "macos")))]
+pub mod libc_substitutes;
+#[cfg_attr(all(unix, not(test)), path = "posix.rs")]
+#[cfg_attr(all(windows, not(test)), path = "windows/mod.rs")]
+#[cfg_attr(test, path = "../../../tests/runtime/stand_in.rs")]
+pub mod platform;
 
 pub use platform::{
     ALARM, TICK, available_memory, die_of, exit, listen, map, output_is_terminal, pause,

@@ -8,7 +8,6 @@ use super::state::{Slot, field};
 use crate::backend::data::Item;
 use crate::backend::runtime::Runtime;
 use crate::ir::{self, Binary, End, Op, Terminator};
-use crate::shared::abi::ENTRY_BITS;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, TrapCode, Value};
@@ -52,7 +51,7 @@ impl Lowering<'_, '_> {
     pub(super) fn unit_body(&mut self, number: usize, entry: Value) {
         let program = self.backend.program;
         let unit = self.unit;
-        let first_site = (number as i64) << ENTRY_BITS;
+        let first_site = (number as i64) << 16;
         self.flow.blocks =
             unit.blocks.iter().map(|&block| (block, self.builder.create_block())).collect();
         let [dispatch, leave] = [(); 2].map(|()| self.builder.create_block());

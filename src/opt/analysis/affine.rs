@@ -101,5 +101,5 @@ pub fn later_iterations(program: &Program, body: Block) -> Option<CellLoop> {
         rows.iter().chain(&guards).flat_map(|row| &row[..size]).all(|entry| *entry >= IBig::ZERO)
     };
     (guards.is_empty() || is_monotone())
-        .then_some(CellLoop { cells, iteration: AffineLoop { rows, guards } })
+        .then_some(CellLoop { cells, iteration: AffineLoop { updates: rows, guards } })
 }

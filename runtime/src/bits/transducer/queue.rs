@@ -1,7 +1,7 @@
 //! The deque while a transducer has it in registers.
 
-use super::step::WideTransition;
-use crate::deque::Direction;
+use super::wide::WideTransition;
+use crate::bits::direction::Direction;
 use crate::shared::abi::MAX_BITS;
 use core::marker::PhantomData;
 
@@ -22,13 +22,15 @@ impl<D: Direction> Queue<D> {
     #[inline(always)]
     pub unsafe fn load() -> Self {
         let (tail, head) = D::ends();
-        // SAFETY: the tail is in the deque.
-        Self { tail, head, newest: unsafe { D::load(tail) }, direction: PhantomData }
+        // SAFETY: the tail is one of the deque's ends.
+        let newest = unsafe { D::load(tail) };
+        Self { tail, head, newest, direction: PhantomData }
     }
 
     #[inline(always)]
     pub fn store(self) {
-        D::set_ends(self.tail, self.head);
+        // SAFETY: only `apply` has moved the ends, and it has stored each bit that it wrote.
+        unsafe { D::set_ends(self.tail, self.head) };
     }
 
     #[inline(always)]
@@ -40,24 +42,28 @@ impl<D: Direction> Queue<D> {
     /// register, because a load would have to wait for the stores that have just written it.
     #[inline(always)]
     pub fn after_reading(&self, skipped: u8) -> u64 {
+        // How many bits of the word are above the head, modulo 64.
         let (word, unused) = if self.len() <= SURE_BITS {
             (self.newest, self.len().wrapping_neg())
         } else {
             let from = self.head - SURE_BITS;
-            // SAFETY: these bits are in the deque.
+            // SAFETY: the word starts at a bit of the deque.
             (unsafe { D::word_at(from).read_unaligned() }, !from % 8)
         };
         D::up(word, unused.wrapping_add(skipped.into()) % 64)
     }
 
+    /// `reads` is the transition's, and is apart so that it can be a constant.
+    ///
     /// # Safety
-    /// The deque has `reads` bits, and room for those that the step writes.
+    /// The deque has `reads` bits, and slack for one more push.
     #[inline(always)]
-    pub unsafe fn apply(&mut self, reads: u8, step: &WideTransition) {
+    pub unsafe fn apply(&mut self, reads: u8, transition: &WideTransition) {
+        debug_assert!(reads == transition.reads && self.len() >= reads.into());
         self.head -= u64::from(reads);
-        self.tail -= u64::from(step.count);
-        self.newest = D::up(self.newest, step.count.into()) | step.bits;
-        // SAFETY: the caller vouches for it.
+        self.tail -= u64::from(transition.writes);
+        self.newest = D::up(self.newest, transition.writes.into()) | transition.bits;
+        // SAFETY: a transition writes no more than one push does.
         unsafe { D::store(self.tail, self.newest) };
     }
 }

@@ -1,257 +1,236 @@
-//! A row of steps for each state that is used, and the choice of how many bits wide it is.
+//! Memoisation of wide transitions: a row for each state that is used, and the choice of its width.
 //!
-//! A wide row moves more bits in a step but takes longer to fill and more of the processor's
+//! A wide row moves more bits at a time, but takes longer to fill and more of the processor's
 //! cache. So a row starts narrow, and is replaced when its state turns out to be busy and to see
-//! few different windows. Rows are only a cache, and are given up when memory is short.
+//! few different windows. Rows live in the [cache], so they are given up when memory is short:
+//!
+//! ```text
+//! | a record for each state of every transducer | rows, in the order that they were made | free |
+//! ```
 
-use super::BATCH;
-use super::step::{Kind, WideTransition};
-use crate::memory::{self, GRANULE};
-use crate::shared::abi::Global;
-use crate::{deque, program};
+use super::wide::{Kind, Row, WIDEST, WideTransition};
+use crate::bits::deque;
+use crate::memory::GRANULE;
+use crate::memory::cache::{self, Lease};
+use crate::program;
+use crate::shared::abi::{Global, TransducerHeader};
 use core::cell::Cell;
 
+/// How many wide transitions run between samples of where the transducer is. It is prime so that
+/// the samples do not fall into step with the program.
+pub const BATCH: u64 = 251;
+
+/// Sixteen slots cost little even for a state that is never busy.
 const FIRST_WIDTH: u8 = 4;
-pub const WIDEST: u8 = 16;
+/// Two bits at a time keeps a window a whole number of the usual two-bit cells.
 const WIDENING: u8 = 2;
 
 /// Address space for the rows, in order of preference. Only the pages in use take memory.
-const POOL_BYTES: [u64; 3] = [192 << 20, 16 << 20, 1 << 20];
+const ROW_BYTES: [usize; 3] = [192 << 20, 16 << 20, 1 << 20];
 /// Short programs never map anything, and a state that runs once never gets a row.
-const STEPS_BEFORE_ROWS: u64 = 512;
+const SINGLES_BEFORE_ROWS: u64 = 512;
 const VISITS_BEFORE_ROW: u32 = 3;
 /// A row is narrowed to the deque's length once that has been too short this often between samples.
 const MISSES_BEFORE_NARROWING: u32 = 32;
-/// A row is widened when its state has had this many samples, and one for each so many steps
-/// that the wider row is likely to need.
+/// A row is widened when its state has had this many samples, and one for each so many slots that
+/// the wider row is likely to fill.
 const SAMPLES_BEFORE_WIDENING: u32 = 4;
-const STEPS_FOR_A_SAMPLE: u32 = 16;
-/// More steps than this in all miss the processor's caches.
-const MOST_STEPS: u64 = 1 << 15;
+const SLOTS_FOR_A_SAMPLE: u32 = 16;
+/// More filled slots than this in all, 768 KB of them, miss the processor's caches.
+const MOST_FILLED: u64 = 1 << 15;
 
-struct Mapping {
-    start: Global,
-    size: Global,
-}
-
-/// A record for each state of every transducer.
-static RECORDS: Mapping = Mapping { start: Global::zero(), size: Global::zero() };
-static POOL: Mapping = Mapping { start: Global::zero(), size: Global::zero() };
-static USED: Global = Global::zero();
-static KNOWN_STEPS: Global = Global::zero();
-static SINGLE_STEPS: Global = Global::zero();
-/// Steps from rows until the next sample of where the machine is. Never 0 before a batch.
+/// The offset in the cache of the next row.
+static NEXT_OFFSET: Global = Global::zero();
+static FILLED: Global = Global::zero();
+/// Single transitions since the rows were last started or lost.
+static SINGLES: Global = Global::zero();
+static SHORTAGES_SEEN: Global = Global::zero();
+/// Wide transitions until the next sample. It is from 1 to [`BATCH`] when a batch starts.
 pub static UNTIL_SAMPLE: Global = Global::zero();
-/// How many of `POOL_BYTES` have turned out to be more than the program can spare.
-static GIVEN_UP: Global = Global::zero();
-
-#[derive(Clone, Copy, PartialEq)]
-#[repr(C)]
-pub struct Row {
-    /// Into the pool, or 0 for no row.
-    pub offset: u32,
-    /// 64 less the width.
-    pub shift: u8,
-}
-
-impl Row {
-    pub fn width(self) -> u8 {
-        64 - self.shift
-    }
-}
 
 /// All zeros at first. The counts are since the row was made.
 struct Record {
     row: Cell<Row>,
-    known: Cell<u32>,
+    filled: Cell<u32>,
     /// Or visits, until there is a row.
     samples: Cell<u32>,
     misses: Cell<u32>,
-    /// The most bits that a known step reads.
+    /// The most bits that a filled slot reads.
     longest: Cell<u8>,
 }
 
-#[derive(Clone, Copy)]
-pub struct Pool(u64);
-
-impl Pool {
-    /// Within the row, if `window` has no more bits than its width.
-    #[inline(always)]
-    pub fn slot(self, row: Row, window: u64) -> *mut WideTransition {
-        ((self.0 + u64::from(row.offset)) as *mut WideTransition).wrapping_add(window as usize)
-    }
-}
-
-/// One transducer's rows. They are valid until anything allocates.
-#[derive(Clone, Copy)]
-pub struct Rows {
-    pub pool: Pool,
-    records: &'static [Record],
-}
-
-/// Rows are started, or started again after the pool has filled up, by enough steps without them.
+/// Rows are started, or started again once they are lost or full, by enough work without them.
 #[inline(always)]
-pub fn count_single_step() {
-    SINGLE_STEPS.set(SINGLE_STEPS.get() + 1);
-    if SINGLE_STEPS.get() == STEPS_BEFORE_ROWS {
+pub fn count_single_transition() {
+    if SHORTAGES_SEEN.get() != cache::shortages() {
+        SHORTAGES_SEEN.set(cache::shortages());
+        SINGLES.set(0);
+    }
+    SINGLES.set(SINGLES.get() + 1);
+    if SINGLES.get() == SINGLES_BEFORE_ROWS {
         start_afresh();
     }
 }
 
-/// New mappings are the cheapest way to clear sparse ones.
+/// A new mapping is the cheapest way to clear a sparse one. Each shortage makes it a size smaller.
 #[cold]
 fn start_afresh() {
-    let obtain = |mapping: &Mapping, size: u64| {
-        mapping.size.set(size);
-        memory::map(size as usize).map(|start| mapping.start.set(start as u64)).is_some()
-    };
-    release();
-    let records = program::header().transducer_states * size_of::<Record>() as u64;
-    let mut sizes = POOL_BYTES.into_iter().skip(GIVEN_UP.get() as usize).peekable();
-    if sizes.peek().is_some() && obtain(&RECORDS, records.next_multiple_of(GRANULE as u64)) {
-        sizes.any(|size| obtain(&POOL, size));
-    }
-    USED.set(size_of::<WideTransition>() as u64);
-    KNOWN_STEPS.set(0);
-    UNTIL_SAMPLE.set(BATCH);
-}
-
-fn release() {
-    for mapping in [&POOL, &RECORDS].into_iter().filter(|mapping| mapping.start.get() != 0) {
-        // SAFETY: this module mapped it, and `Rows` says how long it may be used.
-        unsafe { memory::unmap(mapping.start.get() as *mut u8, mapping.size.get() as usize) };
-        mapping.start.set(0);
+    let records = program::header().transducer_states as usize * size_of::<Record>();
+    let records = records.next_multiple_of(GRANULE);
+    let mut sizes = ROW_BYTES.into_iter().skip(cache::shortages() as usize);
+    if sizes.any(|rows| cache::renew(records + rows)) {
+        NEXT_OFFSET.set(records as u64);
+        FILLED.set(0);
+        UNTIL_SAMPLE.set(BATCH);
     }
 }
 
-/// Frees the rows, because the program needs the memory more. They start again in less space.
-pub fn give_up_memory() {
-    GIVEN_UP.set(GIVEN_UP.get() + 1);
-    SINGLE_STEPS.set(0);
-    release();
+/// One transducer's rows. The cache is not taken back while this exists.
+pub struct Rows {
+    lease: Lease,
+    /// Inside the lease.
+    records: *const [Record],
+}
+
+/// A copy of the cache's address, for the inner loop to keep in a register.
+#[derive(Clone, Copy)]
+pub struct Slots(u64);
+
+impl Slots {
+    /// The slot is within the row, if `window` has no more bits than its width.
+    #[inline(always)]
+    pub fn at(self, row: Row, window: u64) -> *mut WideTransition {
+        ((self.0 + u64::from(row.offset)) as *mut WideTransition).wrapping_add(window as usize)
+    }
 }
 
 impl Rows {
     /// # Safety
-    /// These are a transducer's first state and number of states.
+    /// The header is that of one of the program's transducers.
     #[inline(always)]
-    pub unsafe fn of(first_state: u64, states: usize) -> Option<Self> {
-        let first = (RECORDS.start.get() as *const Record).wrapping_add(first_state as usize);
-        (POOL.start.get() != 0).then(|| {
-            // SAFETY: if there is a pool there are records, for every state.
-            let records = unsafe { core::slice::from_raw_parts(first, states) };
-            Self { pool: Pool(POOL.start.get()), records }
-        })
+    pub unsafe fn of(header: &TransducerHeader) -> Option<Self> {
+        let lease = cache::lease()?;
+        let first = (lease.start as *const Record).wrapping_add(header.first_state as usize);
+        let records = core::ptr::slice_from_raw_parts(first, header.states as usize);
+        Some(Self { lease, records })
+    }
+
+    #[inline(always)]
+    fn records(&self) -> &[Record] {
+        // SAFETY: the cache starts with a record for every state, and the lease keeps it mapped.
+        unsafe { &*self.records }
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> Slots {
+        Slots(self.lease.start)
     }
 
     /// An exit has no row.
     #[inline(always)]
     pub fn find(&self, state: u32) -> Option<Row> {
-        Some(self.records.get(state as usize)?.row.get()).filter(|row| row.offset != 0)
+        let row = self.records().get(state as usize)?.row.get();
+        (row.offset != 0).then_some(row)
     }
 
     /// The state's row, if it has one or deserves one with this visit.
     #[inline(always)]
-    pub fn earn(self, state: u32) -> Option<Row> {
-        let record = &self.records[state as usize];
-        let deserved = || {
-            (increment(&record.samples) >= VISITS_BEFORE_ROW)
-                .then(|| self.new_row(record, FIRST_WIDTH))?
-        };
-        self.find(state).or_else(deserved)
+    pub fn visit(&self, state: u32) -> Option<Row> {
+        if let Some(row) = self.find(state) {
+            return Some(row);
+        }
+        let visits = increment(&self.records()[state as usize].samples);
+        if visits >= VISITS_BEFORE_ROW { self.new_row(state, FIRST_WIDTH) } else { None }
     }
 
-    /// Empties the record's old row, so that steps which still lead there find nothing.
+    /// Empties the state's old row, so that transitions which still lead there find nothing.
     #[cold]
-    fn new_row(self, record: &Record, width: u8) -> Option<Row> {
+    fn new_row(&self, state: u32, width: u8) -> Option<Row> {
+        let record = &self.records()[state as usize];
         let old = record.row.get();
-        let end = USED.get() + ((size_of::<WideTransition>() as u64) << width);
-        if end > POOL.size.get() {
-            if old.offset == 0 && SINGLE_STEPS.get() > POOL.size.get() {
-                SINGLE_STEPS.set(0);
+        let end = NEXT_OFFSET.get() + ((size_of::<WideTransition>() as u64) << width);
+        if end > self.lease.size {
+            // A state that is left without a row has by now cost more than starting again would.
+            if old.offset == 0 && SINGLES.get() > self.lease.size {
+                SINGLES.set(0);
             }
             return None;
         }
         if old.offset != 0 {
-            // SAFETY: that is the whole of the old row, and zeros are unknown steps.
-            unsafe { self.pool.slot(old, 0).write_bytes(0, 1 << old.width()) };
+            // SAFETY: that is the whole of the old row, and zeros are unknown transitions.
+            unsafe { self.slots().at(old, 0).write_bytes(0, 1 << old.width()) };
         }
-        record.row.set(Row { offset: USED.get() as u32, shift: 64 - width });
-        USED.set(end);
-        KNOWN_STEPS.set(KNOWN_STEPS.get() - u64::from(record.known.get()));
-        [&record.known, &record.samples, &record.misses].into_iter().for_each(|count| count.set(0));
+        record.row.set(Row { offset: NEXT_OFFSET.get() as u32, shift: 64 - width });
+        NEXT_OFFSET.set(end);
+        FILLED.set(FILLED.get() - u64::from(record.filled.get()));
+        record.filled.set(0);
+        record.samples.set(0);
+        record.misses.set(0);
         record.longest.set(0);
         Some(record.row.get())
     }
 
-    /// Keeps a step in the state's row. Nothing if there is no room for the row that it leads to.
+    /// Fills a slot of the state's row. Nothing if there is no room for the row that it leads to.
     ///
     /// # Safety
-    /// `window` is as wide as the state's row.
-    pub unsafe fn remember(self, state: u32, window: u64, mut step: WideTransition) -> Option<()> {
-        if matches!(step.kind, Kind::Plain | Kind::Call) {
-            let first = || self.new_row(&self.records[step.state as usize], FIRST_WIDTH);
-            step.lead_to(self.find(step.state).or_else(first)?);
+    /// The state has a row, and `window` has no more bits than its width.
+    pub unsafe fn remember(&self, state: u32, window: u64, mut wide: WideTransition) -> Option<()> {
+        if matches!(wide.kind, Kind::Plain | Kind::Call) {
+            wide.lead_to(self.find(wide.next).or_else(|| self.new_row(wide.next, FIRST_WIDTH))?);
         }
-        let record = &self.records[state as usize];
-        // SAFETY: the caller vouches for it.
-        unsafe { self.pool.slot(record.row.get(), window).write(step) };
-        record.longest.set(record.longest.get().max(step.reads));
-        increment(&record.known);
-        KNOWN_STEPS.set(KNOWN_STEPS.get() + 1);
+        let record = &self.records()[state as usize];
+        let row = record.row.get();
+        // SAFETY: the slot is within the row.
+        unsafe { self.slots().at(row, window).write(wide) };
+        record.longest.set(record.longest.get().max(wide.reads));
+        increment(&record.filled);
+        FILLED.set(FILLED.get() + 1);
+
         // A state that calls or returns before it reads does the same for every window.
-        if step.reads == 0
-            && matches!(step.kind, Kind::Call | Kind::Return)
-            && record.row.get().width() > 1
-        {
-            self.new_row(record, 1);
+        if wide.reads == 0 && matches!(wide.kind, Kind::Call | Kind::Return) && row.width() > 1 {
+            self.new_row(state, 1);
         }
         Some(())
     }
 
-    /// Notes that a step of this state wanted more bits than the deque has.
+    /// Notes that a transition of this state wanted more bits than the deque has.
     #[cold]
-    pub fn miss(self, state: u32) {
-        let record = &self.records[state as usize];
-        let width = record.row.get().width();
-        if increment(&record.misses) == MISSES_BEFORE_NARROWING
-            && (1..width.into()).contains(&deque::len())
-        {
-            self.new_row(record, deque::len() as u8);
+    pub fn miss(&self, state: u32) {
+        let record = &self.records()[state as usize];
+        let is_narrower = (1..record.row.get().width().into()).contains(&deque::len());
+        if increment(&record.misses) == MISSES_BEFORE_NARROWING && is_narrower {
+            self.new_row(state, deque::len() as u8);
         }
     }
 
     #[inline(always)]
-    pub fn sample_if_due(self, state: u32) {
+    pub fn sample_if_due(&self, state: u32) {
         if UNTIL_SAMPLE.get() == 0 {
             UNTIL_SAMPLE.set(BATCH);
-            self.sample(&self.records[state as usize]);
+            self.sample(state);
         }
     }
 
     #[inline(never)]
-    fn sample(self, record: &Record) {
+    fn sample(&self, state: u32) {
+        let record = &self.records()[state as usize];
         let width = record.row.get().width();
-        let known = record.known.get();
         let samples = increment(&record.samples);
         let has_missed = record.misses.replace(0) > 0;
-        if samples < SAMPLES_BEFORE_WIDENING
-            || width == WIDEST
-            || record.longest.get() < width
-            || has_missed
+        let uses_whole_window = record.longest.get() >= width;
+        if samples < SAMPLES_BEFORE_WIDENING || width == WIDEST || !uses_whole_window || has_missed
         {
             return;
         }
         let wider = (width + WIDENING).min(WIDEST);
         // At worst, each further bit doubles the windows that the state sees.
-        let steps = known << (wider - width);
+        let likely_filled = record.filled.get() << (wider - width);
         // The fuller the caches, the busier a state has to be for more of them.
-        let price = steps * (1 + 8 * KNOWN_STEPS.get() / MOST_STEPS) as u32 / STEPS_FOR_A_SAMPLE;
-        if KNOWN_STEPS.get() + u64::from(steps) <= MOST_STEPS
-            && samples >= price
-            && deque::len() >= 2 * u64::from(wider)
-        {
-            self.new_row(record, wider);
+        let crowding = 1 + (8 * FILLED.get() / MOST_FILLED) as u32;
+        let is_busy_enough = samples >= likely_filled * crowding / SLOTS_FOR_A_SAMPLE;
+        let fits_caches = FILLED.get() + u64::from(likely_filled) <= MOST_FILLED;
+        if is_busy_enough && fits_caches && deque::len() >= 2 * u64::from(wider) {
+            self.new_row(state, wider);
         }
     }
 }

@@ -1,10 +1,27 @@
-//! What a transducer does with a window of several bits.
+//! What a transducer does with a *window* of several bits.
 
-use super::rows::{Row, WIDEST};
 use crate::shared::abi::{self, EncodedTransition, MAX_BITS};
 
-/// Ends a step that would otherwise circle for ever without reading.
-const MOST_EDGES: usize = 128;
+/// The widest window. A wider row would have too many slots for any cache.
+pub const WIDEST: u8 = 16;
+/// Ends a walk that would otherwise circle for ever without reading.
+const MOST_TRANSITIONS: usize = 128;
+
+/// One state's wide transitions, a slot for each window.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(C)]
+pub struct Row {
+    /// Where the slots are in the cache, or 0 for no row.
+    pub offset: u32,
+    /// 64 less the width of a window.
+    pub shift: u8,
+}
+
+impl Row {
+    pub fn width(self) -> u8 {
+        64 - self.shift
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 #[repr(u8)]
@@ -16,77 +33,87 @@ pub enum Kind {
     Widest,
     /// Ends with a call, whose frame is `frame`.
     Call,
-    /// Ends with a return in the way `frame`. If there is no call to return from, `state` is an exit.
+    /// Ends with a return in the way `frame`. If there is no call to return from, `next` is an exit.
     Return,
     Exit,
 }
 
+/// Several transitions in a row, as one.
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct WideTransition {
     pub bits: u64,
-    pub state: u32,
+    pub next: u32,
     pub frame: u32,
-    /// With `shift`, the row of `state`.
-    row: u32,
-    shift: u8,
-    pub count: u8,
+    /// The two fields of `next`'s [`Row`], apart so that the padding after them is used.
+    row_offset: u32,
+    row_shift: u8,
+    pub writes: u8,
     pub reads: u8,
     pub kind: Kind,
 }
 
 impl WideTransition {
-    fn staying_in(state: u32) -> Self {
-        Self { bits: 0, state, frame: 0, row: 0, shift: 0, count: 0, reads: 0, kind: Kind::Plain }
-    }
-
-    pub fn lead_to(&mut self, row: Row) {
-        if matches!(self.kind, Kind::Plain | Kind::Widest) {
-            self.kind = if self.reads == WIDEST && row.width() == WIDEST {
-                Kind::Widest
-            } else {
-                Kind::Plain
-            };
+    /// Does nothing but go to a state.
+    fn to(next: u32) -> Self {
+        Self {
+            bits: 0,
+            next,
+            frame: 0,
+            row_offset: 0,
+            row_shift: 0,
+            writes: 0,
+            reads: 0,
+            kind: Kind::Plain,
         }
-        (self.row, self.shift) = (row.offset, row.shift);
     }
 
-    #[inline(always)]
-    pub fn next_row(&self) -> Row {
-        Row { offset: self.row, shift: self.shift }
-    }
-
-    pub fn of_edge(edge: EncodedTransition) -> Self {
-        let step = Self::staying_in(edge.target);
-        let write = Self { bits: edge.operand, count: edge.count as u8, ..step };
-        match edge.action {
-            abi::CALL => Self { kind: Kind::Call, frame: edge.operand as u32, ..step },
-            abi::RETURN => Self { kind: Kind::Return, frame: edge.operand as u32, ..step },
+    pub fn of(single: EncodedTransition) -> Self {
+        let go = Self::to(single.next);
+        let write = Self { bits: single.operand, writes: single.count as u8, ..go };
+        match single.action {
+            abi::CALL => Self { kind: Kind::Call, frame: single.operand as u32, ..go },
+            abi::RETURN => Self { kind: Kind::Return, frame: single.operand as u32, ..go },
             abi::WRITE => write,
             abi::READ.. => Self { reads: 1, ..write },
         }
     }
 
-    /// Follows edges for as long as one step can describe them. The top `width` bits of `window`
-    /// are the input. It stops at a call, so that all callers share the callee's rows.
-    pub fn work_out(edges: &[[EncodedTransition; 3]], state: u32, window: u64, width: u8) -> Self {
-        let mut step = Self::staying_in(state);
-        for _ in 0..MOST_EDGES {
-            let Some(choices) = edges.get(step.state as usize).filter(|_| step.kind == Kind::Plain)
-            else {
-                break;
-            };
-            let next = Self::of_edge(choices[(window << step.reads >> 63) as usize]);
-            let reads = step.reads + next.reads;
-            let count = step.count + next.count;
-            if reads > width || count > MAX_BITS {
+    /// Follows transitions for as long as one can describe them all. The top `width` bits of
+    /// `window` are the input. It stops at a call, so that all callers share the callee's rows.
+    pub fn work_out(table: &[[EncodedTransition; 3]], state: u32, window: u64, width: u8) -> Self {
+        let mut wide = Self::to(state);
+        for _ in 0..MOST_TRANSITIONS {
+            let Some(choices) = table.get(wide.next as usize) else { break };
+            let bit = window << wide.reads >> 63;
+            let single = Self::of(choices[bit as usize]);
+            let reads = wide.reads + single.reads;
+            let writes = wide.writes + single.writes;
+            if reads > width || writes > MAX_BITS {
                 break;
             }
-            step = Self { bits: step.bits << next.count | next.bits, reads, count, ..next };
+            wide = Self { bits: wide.bits << single.writes | single.bits, reads, writes, ..single };
+            if wide.kind != Kind::Plain {
+                break;
+            }
         }
-        if step.state as usize >= edges.len() && step.kind != Kind::Return {
-            step.kind = Kind::Exit;
+        if wide.next as usize >= table.len() && wide.kind != Kind::Return {
+            wide.kind = Kind::Exit;
         }
-        step
+        wide
+    }
+
+    pub fn lead_to(&mut self, row: Row) {
+        if matches!(self.kind, Kind::Plain | Kind::Widest) {
+            let is_widest = self.reads == WIDEST && row.width() == WIDEST;
+            self.kind = if is_widest { Kind::Widest } else { Kind::Plain };
+        }
+        self.row_offset = row.offset;
+        self.row_shift = row.shift;
+    }
+
+    #[inline(always)]
+    pub fn next_row(&self) -> Row {
+        Row { offset: self.row_offset, shift: self.row_shift }
     }
 }

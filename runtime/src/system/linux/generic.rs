@@ -1,7 +1,7 @@
 //! How Linux is called on AArch64 and RISC-V.
 
 use super::SignalAction;
-use crate::os::platform::notify_listener;
+use crate::system::platform::notify_listener;
 use core::arch::asm;
 
 /// # Safety

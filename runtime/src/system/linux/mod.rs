@@ -11,7 +11,7 @@ pub mod constants {
 }
 
 use super::{Disposition, Readiness};
-use crate::os::{Error, RemapError};
+use crate::system::{Error, RemapError};
 use constants::*;
 use core::ffi::CStr;
 use core::mem::MaybeUninit;

@@ -1,7 +1,7 @@
 //! How Linux is called on x86-64.
 
 use super::SignalAction;
-use crate::os::platform::notify_listener;
+use crate::system::platform::notify_listener;
 use core::arch::{asm, naked_asm};
 use linux_raw_sys::general::{__NR_rt_sigreturn, SA_RESTORER};
 

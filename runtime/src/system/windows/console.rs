@@ -2,7 +2,7 @@
 //! any other system's terminal. The console's code page is left alone, since it outlives them.
 
 use super::transfer;
-use crate::os::{Error, Stream};
+use crate::system::{Error, Stream};
 use core::ptr::null;
 use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use windows_sys::Win32::Foundation::HANDLE;

@@ -2,7 +2,7 @@
 //! program goes on running.
 
 use super::{last_error, sleep};
-use crate::os::{Error, Event};
+use crate::system::{Error, Event};
 use core::ffi::c_void;
 use core::ptr::{null, null_mut, without_provenance};
 use core::sync::atomic::{AtomicU32, Ordering::SeqCst};

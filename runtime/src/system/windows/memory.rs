@@ -1,7 +1,7 @@
 //! Memory. Windows *reserves* addresses and *commits* memory to them in separate steps, and
 //! counts all that is committed against the machine, whether it is used or not.
 
-use crate::os::{MOVED_AT_ONCE, RemapError};
+use crate::system::{MOVED_AT_ONCE, RemapError};
 use core::ptr::null;
 use windows_sys::Win32::System::Memory::*;
 

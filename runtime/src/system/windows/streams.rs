@@ -1,7 +1,7 @@
 //! The standard streams: files and pipes here, and consoles by way of [`console`].
 
 use super::{console, pause, transfer};
-use crate::os::{Error, Stream};
+use crate::system::{Error, Stream};
 use core::ptr::null_mut;
 use windows_sys::Win32::Foundation::*;
 use windows_sys::Win32::Storage::FileSystem::{ReadFile, WriteFile};

@@ -1,0 +1,38 @@
+//! The state that the runtime shares with generated code.
+
+use crate::shared::abi::{Global, Globals};
+
+/// Each field belongs to one module, which keeps its invariants. No other module sets it.
+pub static GLOBALS: Globals = Globals::new();
+
+/// Marks a static buffer as borrowed, as a `RefCell` would.
+pub struct BorrowFlag(Global);
+
+/// The borrow lasts until this is dropped.
+pub struct Borrow(&'static BorrowFlag);
+
+impl BorrowFlag {
+    pub const fn new() -> Self {
+        Self(Global::zero())
+    }
+
+    #[inline(always)]
+    pub fn is_borrowed(&self) -> bool {
+        self.0.get() != 0
+    }
+
+    /// Panics if the buffer is borrowed already.
+    #[inline(always)]
+    pub fn borrow(&'static self) -> Borrow {
+        assert!(!self.is_borrowed());
+        self.0.set(1);
+        Borrow(self)
+    }
+}
+
+impl Drop for Borrow {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.0.0.set(0);
+    }
+}

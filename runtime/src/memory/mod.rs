@@ -1,0 +1,10 @@
+//! All memory comes through here, so that it is counted against one limit.
+
+mod budget;
+pub mod cache;
+pub mod frames;
+pub mod heap;
+mod region;
+
+pub use budget::GRANULE;
+pub use region::Region;
