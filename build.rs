@@ -8,6 +8,10 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, process::Command};
 
 fn main() {
+    if env::var_os("CARGO_FEATURE_NATIVE").is_none() {
+        println!("cargo::rerun-if-changed=build.rs");
+        return;
+    }
     println!("cargo::rerun-if-changed=runtime/src");
     println!("cargo::rerun-if-changed=runtime/archives");
     let root = PathBuf::from(variable("CARGO_MANIFEST_DIR"));

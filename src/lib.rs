@@ -1,25 +1,95 @@
 //! esoc compiles BitQueue, Bitdeque, Pebbles, Bito and 2bcmc to native executables.
 //!
-//! The command line is the product's interface, so [`main`] is the only public item.
-//! `docs/architecture.md` is the guide to the rest.
+//! Everything starts from a [`Source`]: [parse](Source::parse) one, and then compile it,
+//! [run](Source::run) it on the interpreter, or [step](Source::stepper) through it.
+//!
+//! ```
+//! use esoc::{Language, Level, Source, SourceOptions};
+//!
+//! let source = Source::parse("cat.bq", b"'(,.\")", SourceOptions::new(Language::BitQueue))?;
+//! let mut output = Vec::new();
+//! let ending = source.run(Level::Full, &b"meow"[..], &mut output)?;
+//! assert_eq!((ending.status, &output[..]), (0, &b"meow"[..]));
+//! # Ok::<(), esoc::Error>(())
+//! ```
+//!
+//! The library keeps no global state and prints nothing, so any thread may use it at any time. The
+//! wording of messages, listings and states is for people, and may change between releases.
+//!
+//! # Features
+//!
+//! With none, this is the pure core: front ends, optimiser and interpreter.
+//!
+//! - `native` adds `Source::compile`, with Cranelift, the linker and the runtime archives.
+//! - `cli`, the default, adds that and the command line.
+
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
+#![cfg_attr(
+    feature = "internals",
+    allow(clippy::new_without_default, clippy::len_without_is_empty, reason = "not a public API")
+)]
+#![cfg_attr(not(feature = "native"), allow(unused, reason = "the backend uses the rest"))]
 
 extern crate alloc;
 
-mod backend;
-mod cli;
-mod diagnostic;
-mod frontend;
-mod ir;
-mod link;
-mod opt;
+// Each module uses only those that are listed before it.
 #[allow(dead_code, reason = "some of it is only for the runtime's side")]
 #[path = "../runtime/src/shared/mod.rs"]
 mod shared;
+
 mod show;
+
 mod source;
-mod target;
-#[cfg(test)]
-mod tests;
+
+mod diagnostic;
+
+mod error;
+
+mod ir;
+
+mod frontend;
+
+mod opt;
+
 mod trace;
 
+#[cfg(feature = "native")]
+mod target;
+
+#[cfg(feature = "native")]
+mod backend;
+
+#[cfg(feature = "native")]
+mod link;
+
+mod pipeline;
+
+#[cfg(feature = "cli")]
+mod cli;
+
+#[cfg(feature = "cli")]
 pub use cli::main;
+pub use diagnostic::{Diagnostic, Report, Severity};
+pub use error::Error;
+pub use frontend::{Dialect, Language, OutputFormat, SourceOptions};
+pub use opt::Level;
+#[cfg(feature = "native")]
+pub use pipeline::{CompileOptions, Emit, Stage};
+pub use pipeline::{Explanation, Source};
+pub use source::Position;
+#[cfg(feature = "native")]
+pub use target::Target;
+pub use trace::{Ending, Image, Picture, Stepper};
+
+/// For esoc's own tests. Nothing here is part of the library's promise.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    macro_rules! expose {
+        ($($name:ident),*) => { $(pub mod $name { pub use crate::$name::*; })* };
+    }
+    expose!(backend, diagnostic, frontend, ir, link, opt, source, trace);
+
+    #[cfg(feature = "cli")]
+    pub use crate::cli::report::render;
+}

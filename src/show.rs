@@ -45,6 +45,14 @@ pub fn abbreviated_number(value: &IBig) -> String {
     }
 }
 
+/// The candidate that `word` is most likely a slip for, however unlike it is.
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // Edit distance is quadratic, and the start of a long word tells enough.
+    let start = |text: &str| text.chars().take(48).flat_map(char::to_lowercase).collect::<String>();
+    let word = start(word);
+    candidates.into_iter().min_by_key(|candidate| strsim::osa_distance(&word, &start(candidate)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

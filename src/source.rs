@@ -2,11 +2,8 @@
 
 use std::fmt;
 
-/// The most bytes that a source may have.
-pub const MAX_SOURCE_BYTES: usize = 64 << 20;
-
 /// Columns are counted from the nearest of these, so that a huge line costs no more than others.
-const CHECKPOINT_BYTES: usize = 256;
+const CHECKPOINT_BYTES: usize = 64;
 
 /// A range of bytes in a [`SourceText`]'s text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -29,20 +26,27 @@ impl Span {
     }
 }
 
-/// Both count from 1, and columns count characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A place in a source. In a packed one, each bit or code is a column of line 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
 pub struct Position {
+    /// Counts from 1.
     pub line: u32,
+    /// Counts characters, from 1.
     pub column: u32,
 }
 
 impl Position {
-    fn after(self, bytes: &[u8]) -> Self {
-        bytes.iter().fold(self, |Self { line, column }, &byte| match byte {
-            b'\n' => Self { line: line + 1, column: 1 },
-            0x80..0xC0 => Self { line, column },
-            _ => Self { line, column: column + 1 },
-        })
+    fn after(mut self, bytes: &[u8]) -> Self {
+        for &byte in bytes {
+            let continues_character = (0x80..0xC0).contains(&byte);
+            if byte == b'\n' {
+                self = Self { line: self.line + 1, column: 1 };
+            } else if !continues_character {
+                self.column += 1;
+            }
+        }
+        self
     }
 }
 

@@ -1,8 +1,9 @@
 //! The machines that esoc compiles for.
 
-use crate::diagnostic::nearest;
-use crate::show::quoted;
+use crate::error::Error;
+use crate::show::{nearest, quoted};
 use std::env::consts;
+use std::str::FromStr;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Architecture {
@@ -19,16 +20,23 @@ pub enum System {
     FreeBsd,
 }
 
-#[derive(Debug, PartialEq, Eq)]
+/// A machine that esoc compiles for.
+///
+/// ```
+/// let target: esoc::Target = "arm64-linux".parse()?;
+/// assert_eq!(target.triple(), "aarch64-unknown-linux-gnu");
+/// # Ok::<(), esoc::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
-    pub triple: &'static str,
-    pub architecture: Architecture,
-    pub system: System,
+    triple: &'static str,
+    pub(crate) architecture: Architecture,
+    pub(crate) system: System,
 }
 
 use {Architecture::*, System::*};
 
-pub const TARGETS: &[Target] = &[
+const TARGETS: &[Target] = &[
     Target { triple: "x86_64-unknown-linux-gnu", architecture: X86_64, system: Linux },
     Target { triple: "aarch64-unknown-linux-gnu", architecture: Aarch64, system: Linux },
     Target { triple: "riscv64gc-unknown-linux-gnu", architecture: Riscv64, system: Linux },
@@ -63,10 +71,8 @@ impl Architecture {
             ("thumb", Aarch64),
             ("riscv", Riscv64),
         ];
-        Self::named(word).or(families
-            .into_iter()
-            .find(|(start, _)| word.starts_with(start))
-            .map(|(_, family)| family))
+        let family = families.into_iter().find(|(start, _)| word.starts_with(start));
+        Self::named(word).or(family.map(|(_, architecture)| architecture))
     }
 
     pub fn of_host() -> Option<Self> {
@@ -89,47 +95,49 @@ impl System {
 }
 
 impl Target {
-    fn find(architecture: Architecture, system: System) -> Option<&'static Self> {
-        TARGETS.iter().find(|target| (target.architecture, target.system) == (architecture, system))
-    }
+    /// Every target.
+    pub const ALL: &[Self] = TARGETS;
 
-    pub fn host() -> Option<&'static Self> {
+    /// This machine, if it is one of them.
+    pub fn host() -> Option<Self> {
         Self::find(Architecture::of_host()?, System::named(consts::OS)?)
     }
 
-    /// The vendor and the C library make no difference, since executables use neither. An
-    /// architecture alone means Linux.
-    pub fn parse(text: &str) -> Result<&'static Self, String> {
-        const IGNORED: [&str; 8] =
-            ["unknown", "pc", "apple", "w64", "gnu", "musl", "msvc", "gnullvm"];
-        let lower = text.to_ascii_lowercase().replace("x86-64", "x86_64");
-        let words: Vec<&str> = lower.split('-').filter(|word| !IGNORED.contains(word)).collect();
-        let exact = match words[..] {
-            [architecture] if architecture == lower => {
-                Architecture::named(architecture).zip(Some(Linux))
-            }
-            [a, b] => Architecture::named(a)
-                .zip(System::named(b))
-                .or(Architecture::named(b).zip(System::named(a))),
-            _ => None,
-        };
-        exact.and_then(|(architecture, system)| Self::find(architecture, system)).ok_or_else(|| {
-            let is_narrow = lower
-                .parse::<target_lexicon::Triple>()
-                .is_ok_and(|triple| triple.pointer_width().is_ok_and(|width| width.bits() < 64));
-            let problem = if is_narrow {
-                "is not a 64-bit target"
-            } else {
-                "is not a target that esoc knows"
-            };
-            format!(
-                "{} {problem}; the nearest is `{}`, and `esoc targets` lists them all",
-                quoted(text),
-                Self::nearest(&lower, &words)
-            )
-        })
+    /// Its name, as Rust spells it.
+    pub fn triple(self) -> &'static str {
+        self.triple
     }
 
+    /// What the name of an executable ends in: `.exe`, or nothing.
+    pub fn executable_suffix(self) -> &'static str {
+        if self.system == Windows { ".exe" } else { "" }
+    }
+
+    /// Whether making an executable needs LLD. Otherwise esoc links it itself.
+    pub fn needs_lld(self) -> bool {
+        matches!(self.system, Windows | MacOs)
+    }
+
+    /// The static library that an [object](crate::Emit::Object) from this esoc is linked with.
+    pub fn runtime(self) -> Result<&'static [u8], Error> {
+        // `build.rs` says where each comes from.
+        const ARCHIVES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/archives.rs"));
+        match ARCHIVES.iter().find(|(triple, _)| *triple == self.triple) {
+            Some((_, archive)) => Ok(archive),
+            None => Err(Error::Build(format!(
+                "esoc has no runtime for {}, so it can only write an object: use `--emit obj`",
+                self.triple
+            ))),
+        }
+    }
+
+    fn find(architecture: Architecture, system: System) -> Option<Self> {
+        let is_wanted =
+            |target: &Self| target.architecture == architecture && target.system == system;
+        TARGETS.iter().copied().find(is_wanted)
+    }
+
+    /// Prefers the same system, then the same family of processors, then a target with a runtime.
     fn nearest(text: &str, words: &[&str]) -> &'static str {
         let family = words.first().and_then(|word| Architecture::related_to(word));
         let system = words.iter().find_map(|word| System::named(word));
@@ -141,18 +149,42 @@ impl Target {
             )
         };
         let best = TARGETS.iter().map(likeness).max();
-        nearest(
-            text,
-            TARGETS
-                .iter()
-                .filter(|target| Some(likeness(target)) == best)
-                .map(|target| target.triple),
-        )
-        .unwrap_or_default()
+        let candidates = TARGETS.iter().filter(|target| Some(likeness(target)) == best);
+        nearest(text, candidates.map(|target| target.triple)).unwrap_or_default()
     }
+}
 
-    pub fn executable_suffix(&self) -> &'static str {
-        if self.system == Windows { ".exe" } else { "" }
+impl FromStr for Target {
+    type Err = Error;
+
+    /// The vendor and the C library make no difference, since executables use neither. An
+    /// architecture alone means Linux.
+    fn from_str(text: &str) -> Result<Self, Error> {
+        const IGNORED: [&str; 8] =
+            ["unknown", "pc", "apple", "w64", "gnu", "musl", "msvc", "gnullvm"];
+        let lower = text.to_ascii_lowercase().replace("x86-64", "x86_64");
+        let words: Vec<&str> = lower.split('-').filter(|word| !IGNORED.contains(word)).collect();
+        let named = |architecture, system| {
+            Self::find(Architecture::named(architecture)?, System::named(system)?)
+        };
+        let found = match words[..] {
+            [architecture] if architecture == lower => named(architecture, "linux"),
+            [first, second] => named(first, second).or(named(second, first)),
+            _ => None,
+        };
+        if let Some(target) = found {
+            return Ok(target);
+        }
+        let triple = lower.parse::<target_lexicon::Triple>().ok();
+        let problem = match triple.and_then(|triple| triple.pointer_width().ok()) {
+            Some(width) if width.bits() < 64 => "is not a 64-bit target",
+            _ => "is not a target that esoc knows",
+        };
+        Err(Error::Options(format!(
+            "{} {problem}; the nearest is `{}`, and `esoc targets` lists them all",
+            quoted(text),
+            Self::nearest(&lower, &words)
+        )))
     }
 }
 
@@ -176,11 +208,13 @@ mod tests {
             ("aarch64-apple-darwin", "arm64-apple-macosx11.0 aarch64-macos"),
         ];
         for (triple, others) in spellings {
-            others.split(' ').for_each(|other| {
-                assert_eq!(Target::parse(other).map(|target| target.triple), Ok(triple))
-            });
+            for other in others.split(' ') {
+                assert_eq!(other.parse::<Target>().unwrap().triple, triple);
+            }
         }
-        TARGETS.iter().for_each(|target| assert_eq!(Target::parse(target.triple), Ok(target)));
+        for &target in TARGETS {
+            assert_eq!(target.triple.parse::<Target>().unwrap(), target);
+        }
     }
 
     #[test]
@@ -194,7 +228,7 @@ mod tests {
             ("x86_64-apple-darwn", "knows", "x86_64-apple-darwin"),
             ("x86_64-unknown-unknown", "knows", "x86_64-unknown-linux-gnu"),
         ] {
-            let message = Target::parse(given).unwrap_err();
+            let message = given.parse::<Target>().unwrap_err().to_string();
             assert!(
                 message.contains(problem) && message.contains(&format!("nearest is `{suggested}`")),
                 "{message}"

@@ -13,7 +13,8 @@ macro_rules! export {
         $name:ident = $module:ident::$function:ident($($argument:ident),*) $(-> $result:ty)?;
     )*) => {$(
         const _: () = {
-            #[unsafe(export_name = concat!("esoc_", stringify!($module), "_", stringify!($function)))]
+            #[unsafe(export_name =
+                concat!("esoc_", stringify!($module), "_", stringify!($function)))]
             unsafe extern "C" fn exported($($argument: u64),*) $(-> $result)? {
                 // A safe function converts to this type too.
                 let function: unsafe fn($(export!(@word $argument)),*) -> _ = $module::$function;

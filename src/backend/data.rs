@@ -1,16 +1,15 @@
 //! The program's read-only data, in the layouts of the runtime's ABI.
 
-use super::Options;
+use super::Settings;
 use super::layout::Layout;
-use crate::ir::{
-    Block, CellLoop, CellLoopId, End, Filter, FilterId, Integer, Next, Op, Program, State, Text,
-    Transducer, TransducerId, Transition,
-};
+use crate::ir::*;
 use crate::shared::abi::{self, FILTER_LEAVES, FILTER_PADDING};
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 use std::mem::offset_of;
 
+/// Something that code passes to the runtime by a [handle](Data::handle).
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Item {
     Text(Text),
@@ -23,26 +22,29 @@ pub enum Item {
 }
 
 impl Item {
-    fn used_by(op: Op) -> impl Iterator<Item = Self> {
-        let first = match op {
-            Op::PushText { text, .. }
-            | Op::WriteText(text)
-            | Op::Note(text)
-            | Op::FailIf { message: text, .. }
-            | Op::FailIfNegative(_, text) => Some(Self::Text(text)),
-            Op::Assign(_, integer) | Op::MulAdd { factor: integer, .. } => {
-                Some(Self::Integer(integer))
+    fn used_by(op: Op) -> SmallVec<[Self; 2]> {
+        use Op::*;
+        match op {
+            PushText { text, .. }
+            | WriteText(text)
+            | Note(text)
+            | FailIf { message: text, .. }
+            | FailIfNegative(_, text) => smallvec![Self::Text(text)],
+            Assign(_, value) => smallvec![Self::Integer(value)],
+            MulAdd { factor, addend, .. } => {
+                smallvec![Self::Integer(factor), Self::Integer(addend)]
             }
-            Op::Transduce { transducer, .. } => Some(Self::Transducer(transducer)),
-            Op::Filter(filter) => Some(Self::Filter(filter)),
-            Op::FastForward { cell_loop, .. } => Some(Self::CellLoop(cell_loop)),
-            _ => None,
-        };
-        first.into_iter().chain(if let Op::MulAdd { addend, .. } = op {
-            Some(Self::Integer(addend))
-        } else {
-            None
-        })
+            Transduce { transducer, .. } => smallvec![Self::Transducer(transducer)],
+            Filter(filter) => smallvec![Self::Filter(filter)],
+            FastForward { cell_loop, .. } => smallvec![Self::CellLoop(cell_loop)],
+
+            scalar_ops!() | Push { .. } | Pop { .. } | Length | WriteDeque { .. } => smallvec![],
+            ReadByte | WriteByte(_) | WriteRepeated { .. } | Step(_) => smallvec![],
+            Copy { .. } | Swap(..) | Add { .. } | Clamp(_) | Saturate(_) | WriteInt(_) => {
+                smallvec![]
+            }
+            Seek(_) | ReadLine(_) | Fill(_) | WriteStack | RunStackCode { .. } => smallvec![],
+        }
     }
 }
 
@@ -62,7 +64,10 @@ macro_rules! record {
         type Record = $type;
         let record = Record { $($field: $value),* };
         let mut bytes = [0; size_of::<Record>()];
-        $(bytes[offset_of!(Record, $field)..][..size_of_val(&record.$field)].copy_from_slice(&record.$field.to_le_bytes());)*
+        $(
+            let field = record.$field.to_le_bytes();
+            bytes[offset_of!(Record, $field)..][..field.len()].copy_from_slice(&field);
+        )*
         bytes
     }};
 }
@@ -74,15 +79,14 @@ pub struct Data {
 }
 
 impl Data {
-    pub fn new(program: &Program, layout: &Layout, options: &Options) -> Self {
+    pub fn new(program: &Program, layout: &Layout, settings: &Settings) -> Self {
         let mut data = Self {
             bytes: vec![0; size_of::<abi::Header>()],
             handles: FxHashMap::default(),
             transducer_states: 0,
         };
-        let source_name = data.text(options.source_name.as_bytes());
-        let blocks = layout.units.iter().flat_map(|unit| &unit.blocks).copied();
-        let switches = blocks.filter(|&block| layout.switches_by_sites(program, block));
+        let source_name = data.text(settings.source_name.as_bytes());
+        let switches = layout.blocks().filter(|&block| layout.switches_by_sites(program, block));
         for item in layout.ops(program).flat_map(Item::used_by).chain(switches.map(Item::Sites)) {
             if !data.handles.contains_key(&item) {
                 let handle = data.add(program, layout, item);
@@ -91,8 +95,10 @@ impl Data {
         }
         let header = record!(abi::Header {
             source_name: source_name as u64,
-            time_limit_micros: options.limits.time.map_or(0, |time| time.as_micros().max(1) as u64),
-            memory_limit: options.limits.memory_bytes.unwrap_or(0),
+            time_limit_micros: settings
+                .time_limit
+                .map_or(0, |time| time.as_micros().clamp(1, u64::MAX.into()) as u64),
+            memory_limit: settings.memory_limit.unwrap_or(0),
             transducer_states: data.transducer_states,
         });
         data.bytes[..header.len()].copy_from_slice(&header);
@@ -132,7 +138,7 @@ impl Data {
     fn sites(&mut self, layout: &Layout, targets: &[Block]) -> i64 {
         let offset = self.start(&[]);
         for &target in targets {
-            self.bytes.extend(layout.site(target).to_le_bytes());
+            self.bytes.extend(layout.site(target).0.to_le_bytes());
         }
         offset
     }
@@ -143,37 +149,34 @@ impl Data {
 
     fn transducer(&mut self, transducer: &Transducer) -> i64 {
         let states = transducer.states.len() as u32;
+        let has_calls = transducer.states.iter().any(|state| matches!(state, State::Call { .. }));
         let offset = self.start(&record!(abi::TransducerHeader {
             first_state: self.transducer_states,
             states: states.into(),
             reads_from: end_code(transducer.reads_from),
-            has_calls: transducer
-                .states
-                .iter()
-                .any(|state| matches!(state, State::Call { .. }))
-                .into(),
+            has_calls: has_calls.into(),
         }));
         self.transducer_states += u64::from(states);
 
-        let encode = |action, operand, count: u8, target| {
-            let target = match target {
+        let encode = |action, operand, count: u8, next| {
+            let next = match next {
                 Next::State(state) => state,
                 Next::Exit(exit) => states + exit,
             };
             record!(abi::EncodedTransition {
                 operand: operand,
-                next: target,
+                next: next,
                 count: count.into(),
                 action: action
             })
         };
-        let moving = |action, edge: Transition| encode(action, edge.bits, edge.count, edge.target);
+        let moving = |action, Transition { bits, count, next }| encode(action, bits, count, next);
         for &state in &transducer.states {
-            let edges = match state {
+            let transitions = match state {
                 State::Read([zero, one, empty]) => {
                     [moving(abi::READ, zero), moving(abi::READ, one), moving(abi::WRITE, empty)]
                 }
-                State::Write(edge) => [moving(abi::WRITE, edge); 3],
+                State::Write(transition) => [moving(abi::WRITE, transition); 3],
                 State::Call { callee, returns } => {
                     [encode(abi::CALL, returns.into(), 0, callee); 3]
                 }
@@ -181,42 +184,44 @@ impl Data {
                     [encode(abi::RETURN, way.into(), 0, Next::Exit(exit)); 3]
                 }
             };
-            self.bytes.extend(edges.as_flattened());
+            self.bytes.extend(transitions.as_flattened());
         }
         offset
     }
 
     fn filter(&mut self, program: &Program, filter: &Filter) -> i64 {
         let offset = self.start(&(filter.states.len() as u64).to_le_bytes());
-        let mut outputs = Vec::<u8>::new();
+        let mut outputs: Vec<u8> = Vec::new();
         let mut starts = FxHashMap::default();
-        for step in filter.states.iter().flatten() {
-            let output = step.map_or(&[][..], |step| &program.texts[step.output]);
+        for transition in filter.states.iter().flatten() {
+            let (output, next): (&[u8], u16) = match transition {
+                Some(FilterTransition { output, next }) => (&program.texts[*output], *next),
+                None => (&[], FILTER_LEAVES),
+            };
             let start = *starts.entry(output).or_insert_with(|| {
                 outputs.extend(output);
                 outputs.len() - output.len()
             });
-            let target = step.map_or(FILTER_LEAVES, |step| step.target);
             self.bytes.extend(record!(abi::FilterEntry {
                 start: start as u32,
                 length: output.len() as u16,
-                next: target
+                next: next
             }));
         }
-        self.bytes.extend(outputs.into_iter().chain([0; FILTER_PADDING]));
+        self.bytes.extend(outputs);
+        self.bytes.extend([0; FILTER_PADDING]);
         offset
     }
 
     fn cell_loop(&mut self, CellLoop { cells, iteration }: &CellLoop) -> i64 {
-        let constants: Vec<i64> = iteration
-            .updates
-            .iter()
-            .chain(&iteration.guards)
-            .flatten()
-            .map(|entry| self.constant(entry))
-            .collect();
-        let sizes = [cells.len() as i64, iteration.guards.len() as i64];
-        let words = sizes.into_iter().chain(cells.iter().map(|&cell| cell.into())).chain(constants);
-        self.start(&words.flat_map(i64::to_le_bytes).collect::<Vec<_>>())
+        let mut words = vec![cells.len() as i64, iteration.guards.len() as i64];
+        words.extend(cells.iter().map(|&cell| i64::from(cell)));
+        // A big constant is an item of its own, so these come before the loop's item starts.
+        for coefficient in iteration.updates.iter().chain(&iteration.guards).flatten() {
+            words.push(self.constant(coefficient));
+        }
+        let offset = self.start(&[]);
+        self.bytes.extend(words.into_iter().flat_map(i64::to_le_bytes));
+        offset
     }
 }

@@ -1,63 +1,58 @@
 //! Cranelift's settings for a target.
 
 use super::layout::Unit;
-use super::{Error, Options};
+use super::{BackendError, Result, Settings};
 use crate::target::{Architecture, MACOS_VERSION, System};
 use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
+/// An *ISA* is Cranelift's code generator for one target, with its settings.
 pub struct Isas {
     pub thorough: OwnedTargetIsa,
     quick: OwnedTargetIsa,
 }
 
 impl Isas {
-    pub fn new(options: &Options) -> Result<Self, Error> {
+    pub fn new(settings: &Settings) -> Result<Self> {
+        let opt_level = if settings.optimise { "speed" } else { "none" };
         Ok(Self {
-            thorough: isa(
-                options,
-                if options.optimise { "speed" } else { "none" },
-                "backtracking",
-            )?,
-            quick: isa(options, "none", "single_pass")?,
+            thorough: isa(settings, opt_level, "backtracking")?,
+            quick: isa(settings, "none", "single_pass")?,
         })
     }
 
     pub fn for_unit(&self, unit: &Unit) -> &dyn TargetIsa {
-        if unit.compact { &*self.quick } else { &*self.thorough }
+        if unit.is_compact { &*self.quick } else { &*self.thorough }
     }
 }
 
-fn isa(
-    options: &Options,
-    opt_level: &str,
-    register_allocator: &str,
-) -> Result<OwnedTargetIsa, Error> {
-    let target = options.target;
+fn isa(settings: &Settings, opt_level: &str, register_allocator: &str) -> Result<OwnedTargetIsa> {
+    let target = settings.target;
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", opt_level),
         ("regalloc_algorithm", register_allocator),
-        ("enable_verifier", &cfg!(any(test, debug_assertions)).to_string()),
+        ("enable_verifier", &cfg!(debug_assertions).to_string()),
         ("is_pic", &(target.system == System::MacOs).to_string()),
         ("unwind_info", "false"),
         // Windows grows a stack only through its guard page, which a big frame could skip.
         ("enable_probestack", &(target.system == System::Windows).to_string()),
         ("probestack_strategy", "inline"),
     ] {
-        flags.set(name, value).map_err(Error::new)?;
+        flags.set(name, value).map_err(BackendError::new)?;
     }
 
     // Only this spelling gives the object the platform version that the linker wants.
-    let triple = target.triple.replace("darwin", &format!("macosx{MACOS_VERSION}"));
-    let mut builder = isa::lookup(triple.parse().map_err(Error::new)?).map_err(Error::new)?;
-    if options.native_cpu {
-        cranelift_native::infer_native_flags(&mut builder).map_err(Error::new)?;
+    let triple = target.triple().replace("darwin", &format!("macosx{MACOS_VERSION}"));
+    let triple = triple.parse().map_err(BackendError::new)?;
+    let mut builder = isa::lookup(triple).map_err(BackendError::new)?;
+    if settings.native_cpu {
+        cranelift_native::infer_native_flags(&mut builder).map_err(BackendError::new)?;
     }
     if target.architecture == Architecture::Riscv64 {
         avoid_compressed_instructions(&mut builder)?;
     }
-    builder.finish(settings::Flags::new(flags)).map_err(Error::new)
+    Ok(builder.finish(settings::Flags::new(flags))?)
 }
 
 /// A branch that cannot reach its target goes by way of a *veneer*, a longer jump that Cranelift
@@ -73,9 +68,9 @@ fn isa(
 ///
 /// An ordinary jump reaches 1 MB, and the [layout](super::layout) keeps every island far smaller.
 /// AArch64 has the same hazard in `x16`, but its jumps reach 128 MB; x86-64 has no veneers.
-fn avoid_compressed_instructions(builder: &mut isa::Builder) -> Result<(), Error> {
+fn avoid_compressed_instructions(builder: &mut isa::Builder) -> Result<()> {
     for extension in ["has_zca", "has_zcb", "has_zcd"] {
-        builder.set(extension, "false").map_err(Error::new)?;
+        builder.set(extension, "false").map_err(BackendError::new)?;
     }
     Ok(())
 }

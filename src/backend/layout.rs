@@ -1,27 +1,46 @@
-//! Cuts the graph into units, because Cranelift's time is superlinear in a function's size.
+//! Cuts the graph into *units*, because Cranelift's time is superlinear in a function's size.
 //!
-//! A loop stays in one unit if it can. In a large program, code that runs once goes into compact
-//! units, which keep the state in memory and call the runtime for what others do inline.
+//! Each unit is a function. To go to a block of another unit, it returns that block's [`Site`] to
+//! the runtime's *trampoline*, which calls the other unit with the number of an entry:
+//!
+//! ```text
+//!        ┌────────────────────── trampoline ──────────────────────┐
+//!        │ 0.0    ▲ 1.0        │ 1.0            ▲ 2.0             │ 2.0
+//!        ▼        │            ▼                │                 ▼
+//!    unit 0: start-up      unit 1: b0 → b1 ⇄ b2 ┘             unit 2: b3 → halt
+//! ```
+//!
+//! A loop stays in one unit if it can. In a large program only some units are *fast*: those with
+//! code that may repeat, up to a fixed total. The others are *compact*. They keep the state in
+//! memory and call the runtime for what a fast unit does inline, which compiles several
+//! times faster.
 
 use crate::ir::graph::{self, Components};
-use crate::ir::{Block, BlockData, Op, Program, Terminator};
-use crate::shared::abi::UNCHECKED_PUSHES;
+use crate::ir::{Block, BlockData, MAX_BLOCK_LENGTH, Op, Program, Terminator};
+use crate::shared::abi::{Site, UNCHECKED_PUSHES};
 use cranelift_entity::{EntityRef, SecondaryMap};
 
+// A block, with its call, can always have a unit to itself.
+const _: () = assert!(MAX_BLOCK_LENGTH < UNCHECKED_PUSHES, "this breaks the push-slack invariant");
+
 /// In [weights](BlockData::weight).
-#[derive(Clone, Copy)]
-pub struct Sizes {
-    usual_unit: usize,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnitSizes {
+    /// Up to about here, Cranelift's time for each instruction hardly grows.
+    usual: usize,
     /// For a unit that holds a whole loop, or the whole program.
-    largest_unit: usize,
-    /// How much of a larger program is not compact.
-    fast_code: usize,
+    largest: usize,
+    /// How much of a larger program is fast. It takes about a second to compile.
+    all_fast: usize,
 }
 
-impl Sizes {
-    pub const USUAL: Self = Self { usual_unit: 1500, largest_unit: 8000, fast_code: 60_000 };
-    #[cfg(test)]
-    pub const TINY: Self = Self { usual_unit: 20, largest_unit: 40, fast_code: 100 };
+impl UnitSizes {
+    pub const USUAL: Self = Self { usual: 1500, largest: 8000, all_fast: 60_000 };
+    /// Gives small programs many units, some compact, as only huge ones otherwise have.
+    #[cfg(feature = "internals")]
+    pub const TINY: Self = Self { usual: 20, largest: 40, all_fast: 100 };
+    #[cfg(feature = "internals")]
+    pub const ALL_COMPACT: Self = Self { usual: 1500, largest: 0, all_fast: 0 };
 }
 
 #[derive(Default)]
@@ -30,7 +49,7 @@ pub struct Unit {
     pub blocks: Vec<Block>,
     /// Where control can come in, from another unit or from a return.
     pub entries: Vec<Block>,
-    pub compact: bool,
+    pub is_compact: bool,
     weight: usize,
     pushes: usize,
 }
@@ -41,24 +60,35 @@ pub struct Layout {
     /// Whether the whole program is light enough for one unit.
     pub is_small: bool,
     unit_of: SecondaryMap<Block, u32>,
-    sites: SecondaryMap<Block, u32>,
-    return_sites: SecondaryMap<Block, u32>,
+    /// [`Site::START`] for a block that is not an entry.
+    sites: SecondaryMap<Block, Site>,
+    return_sites: SecondaryMap<Block, Site>,
+}
+
+/// The blocks of a strongly connected component: an outermost loop, or one block outside any.
+struct Component<'a> {
+    blocks: &'a [Block],
+    weight: usize,
 }
 
 impl Layout {
-    pub fn new(program: &Program, sizes: Sizes) -> Self {
+    /// Nothing if there would be more units, or entries to one, than a [`Site`] can number.
+    pub fn new(program: &Program, sizes: UnitSizes) -> Option<Self> {
         let components = Components::of_program(program);
         let mut order = graph::reverse_postorder(program);
         order.sort_by_key(|block| std::cmp::Reverse(components.of(block.index())));
-        let loops: Vec<&[Block]> =
-            order.chunk_by(|a, b| components.of(a.index()) == components.of(b.index())).collect();
-        let is_small = weight(program, &order) <= sizes.largest_unit;
-        let fast = if is_small {
-            SecondaryMap::with_default(true)
-        } else {
-            choose_fast(program, &components, &loops, sizes)
-        };
+        let mut in_order = Vec::new();
+        for blocks in order.chunk_by(|&a, &b| components.joins(a, b)) {
+            let weight = blocks.iter().map(|&block| program.blocks[block].weight()).sum();
+            in_order.push(Component { blocks, weight });
+        }
 
+        let is_small =
+            in_order.iter().map(|component| component.weight).sum::<usize>() <= sizes.largest;
+        let is_fast = match is_small {
+            true => SecondaryMap::with_default(true),
+            false => choose_fast(program, &components, &in_order, sizes),
+        };
         let mut layout = Self {
             units: vec![Unit::default()],
             is_small,
@@ -66,32 +96,45 @@ impl Layout {
             sites: SecondaryMap::new(),
             return_sites: SecondaryMap::new(),
         };
-        // The compact unit and the fast one that are being filled.
-        let mut open = [None, None];
-        for blocks in loops {
-            let total = weight(program, blocks);
-            for (index, &block) in blocks.iter().enumerate() {
+        layout.fill_units(program, &in_order, &is_fast, sizes);
+        layout.number_entries(program, &order)?;
+        Some(layout)
+    }
+
+    /// Puts each block in the unit of its kind that is being filled, or starts another.
+    fn fill_units(
+        &mut self,
+        program: &Program,
+        components: &[Component],
+        is_fast: &SecondaryMap<Block, bool>,
+        sizes: UnitSizes,
+    ) {
+        let mut open_fast = None;
+        let mut open_compact = None;
+        for component in components {
+            for (index, &block) in component.blocks.iter().enumerate() {
                 let data = &program.blocks[block];
-                let open = &mut open[usize::from(fast[block])];
-                let fits = |unit: &Unit| {
-                    let in_weight = match total <= sizes.largest_unit && fast[block] {
-                        true => is_small || index > 0 || unit.weight + total <= sizes.usual_unit,
-                        false => unit.weight + data.weight() <= sizes.usual_unit,
+                let stays_whole = is_fast[block] && component.weight <= sizes.largest;
+                let has_room = |unit: &Unit| {
+                    let has_weight_to_spare = match stays_whole {
+                        true if self.is_small || index > 0 => true,
+                        true => unit.weight + component.weight <= sizes.usual,
+                        false => unit.weight + data.weight() <= sizes.usual,
                     };
-                    in_weight && unit.pushes + pushes(data) <= UNCHECKED_PUSHES
+                    has_weight_to_spare && unit.pushes + pushes(data) <= UNCHECKED_PUSHES
                 };
-                let number = open
-                    .filter(|&number: &usize| fits(&layout.units[number]))
-                    .unwrap_or_else(|| {
-                        layout.units.push(Unit { compact: !fast[block], ..Unit::default() });
-                        layout.units.len() - 1
-                    });
+                let open = if is_fast[block] { &mut open_fast } else { &mut open_compact };
+                let number = match *open {
+                    Some(number) if has_room(&self.units[number]) => number,
+                    _ => {
+                        self.units.push(Unit { is_compact: !is_fast[block], ..Unit::default() });
+                        self.units.len() - 1
+                    }
+                };
                 *open = Some(number);
-                layout.place(block, data, number);
+                self.place(block, data, number);
             }
         }
-        layout.number_entries(program, &order);
-        layout
     }
 
     fn place(&mut self, block: Block, data: &BlockData, number: usize) {
@@ -99,92 +142,134 @@ impl Layout {
         unit.blocks.push(block);
         unit.weight += data.weight();
         unit.pushes += pushes(data);
+        assert!(unit.pushes <= UNCHECKED_PUSHES, "this breaks the push-slack invariant");
         self.unit_of[block] = number as u32;
     }
 
-    fn number_entries(&mut self, program: &Program, order: &[Block]) {
-        self.sites[program.entry] = self.add_entries(self.unit_of[program.entry], &[program.entry]);
+    fn number_entries(&mut self, program: &Program, order: &[Block]) -> Option<()> {
+        self.make_entry(program.entry)?;
         for &block in order {
             let terminator = &program.blocks[block].terminator;
             if terminator.callee().is_some() {
-                self.return_sites[block] =
-                    self.add_entries(self.unit_of[block], terminator.local_successors());
+                let returns = terminator.local_successors();
+                self.return_sites[block] = self.add_entries(self.unit_of[block], returns)?;
             }
             let goes_by_sites = self.switches_by_sites(program, block);
-            for &target in terminator.successors() {
-                let is_entered = goes_by_sites || self.unit_of[target] != self.unit_of[block];
-                if is_entered && self.sites[target] == 0 {
-                    self.sites[target] = self.add_entries(self.unit_of[target], &[target]);
+            for &successor in terminator.successors() {
+                if goes_by_sites || self.unit_of[successor] != self.unit_of[block] {
+                    self.make_entry(successor)?;
                 }
             }
         }
+        Some(())
     }
 
-    /// Returns the site of the first.
-    fn add_entries(&mut self, unit: u32, blocks: &[Block]) -> u32 {
-        let entries = &mut self.units[unit as usize].entries;
+    fn make_entry(&mut self, block: Block) -> Option<()> {
+        if self.sites[block] == Site::START {
+            self.sites[block] = self.add_entries(self.unit_of[block], &[block])?;
+        }
+        Some(())
+    }
+
+    /// Returns the site of the first, if the last has one too.
+    fn add_entries(&mut self, unit: u32, blocks: &[Block]) -> Option<Site> {
+        let unit = unit as usize;
+        let entries = &mut self.units[unit].entries;
+        let first = entries.len();
         entries.extend(blocks);
-        unit << 16 | (entries.len() - blocks.len()) as u32
+        Site::new(unit, entries.len().saturating_sub(1))?;
+        Site::new(unit, first)
     }
 
     /// Whether the block ends in a switch that looks its target's site up in the data. A switch
     /// can have millions of targets, and as code it would make its unit as large as it liked.
     pub fn switches_by_sites(&self, program: &Program, block: Block) -> bool {
-        self.units[self.unit_of[block] as usize].compact
+        self.units[self.unit_of[block] as usize].is_compact
             && matches!(program.blocks[block].terminator, Terminator::Switch(..))
     }
 
     /// Where other units enter this block.
-    pub fn site(&self, block: Block) -> u32 {
+    pub fn site(&self, block: Block) -> Site {
         self.sites[block]
     }
 
     /// The first of the consecutive sites that this block's call returns to.
-    pub fn return_site(&self, call: Block) -> u32 {
+    pub fn return_site(&self, call: Block) -> Site {
         self.return_sites[call]
     }
 
-    pub fn ops<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = Op> + Clone {
-        self.units
-            .iter()
-            .flat_map(|unit| &unit.blocks)
-            .flat_map(|&block| program.blocks[block].ops())
+    pub fn blocks(&self) -> impl Iterator<Item = Block> {
+        self.units.iter().flat_map(|unit| &unit.blocks).copied()
+    }
+
+    pub fn ops(&self, program: &Program) -> impl Iterator<Item = Op> {
+        self.blocks().flat_map(|block| program.blocks[block].ops())
     }
 }
 
-fn weight(program: &Program, blocks: &[Block]) -> usize {
-    blocks.iter().map(|&block| program.blocks[block].weight()).sum()
+impl Unit {
+    pub fn ops(&self, program: &Program) -> impl Iterator<Item = Op> {
+        self.blocks.iter().flat_map(|&block| program.blocks[block].ops())
+    }
+
+    pub fn terminators<'p>(&self, program: &'p Program) -> impl Iterator<Item = &'p Terminator> {
+        self.blocks.iter().map(|&block| &program.blocks[block].terminator)
+    }
 }
 
+/// Of bits and of frames.
 fn pushes(data: &BlockData) -> usize {
-    data.ops().filter(|op| matches!(op, Op::Push { .. })).count()
-        + usize::from(data.terminator.callee().is_some())
+    let of_bits = data.ops().filter(|op| matches!(op, Op::Push { .. })).count();
+    of_bits + usize::from(data.terminator.callee().is_some())
 }
 
-/// Spends the allowance of fast code on what may repeat: first callees and loops that have more
-/// than one block, which are likelier to be hot than the simplest loops.
+/// Chooses among the code that may repeat until the total is reached. The simplest loops come last,
+/// as they are the least likely to be hot, and a loop that would be cut comes after a whole one.
 fn choose_fast(
     program: &Program,
     components: &Components,
-    loops: &[&[Block]],
-    sizes: Sizes,
+    in_order: &[Component],
+    sizes: UnitSizes,
 ) -> SecondaryMap<Block, bool> {
     let repeats = graph::may_repeat(program, components);
-    let mut candidates: Vec<&[Block]> =
-        loops.iter().copied().filter(|blocks| repeats[blocks[0]]).collect();
-    candidates.sort_by_key(|blocks| {
-        (
-            blocks.len() == 1 && components.is_cyclic(blocks[0].index()),
-            weight(program, blocks) > sizes.largest_unit,
-        )
+    let mut candidates: Vec<&Component> =
+        in_order.iter().filter(|component| repeats[component.blocks[0]]).collect();
+    candidates.sort_by_key(|Component { blocks, weight }| {
+        let is_simplest_loop = blocks.len() == 1 && components.is_cyclic(blocks[0].index());
+        (is_simplest_loop, *weight > sizes.largest)
     });
-    let mut fast = SecondaryMap::new();
+    let mut is_fast = SecondaryMap::new();
     let mut spent = 0;
-    // Only a compact unit can hold a huge switch.
-    let fits = |&&block: &&Block| program.blocks[block].weight() <= sizes.usual_unit;
-    for &block in candidates.into_iter().flatten().filter(fits) {
-        spent += program.blocks[block].weight();
-        fast[block] = spent <= sizes.fast_code;
+    for &block in candidates.into_iter().flat_map(|component| component.blocks) {
+        let weight = program.blocks[block].weight();
+        // Only a compact unit can hold a huge switch.
+        if weight <= sizes.usual {
+            spent += weight;
+            is_fast[block] = spent <= sizes.all_fast;
+        }
     }
-    fast
+    is_fast
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ir::builder::Builder;
+
+    /// With no weight to spare, each block has a unit to itself.
+    fn units_for(blocks: usize) -> Option<usize> {
+        let mut builder = Builder::new(false);
+        for _ in 1..blocks {
+            let next = builder.new_block();
+            builder.fall_into(next);
+        }
+        let sizes = UnitSizes { usual: 0, largest: 0, all_fast: 0 };
+        Layout::new(&builder.finish(), sizes).map(|layout| layout.units.len())
+    }
+
+    #[test]
+    fn a_unit_that_no_site_could_name_is_refused() {
+        assert_eq!(units_for(65_535), Some(65_536));
+        assert_eq!(units_for(65_536), None);
+    }
 }

@@ -1,27 +1,31 @@
-//! IR to Cranelift IR to an object file.
+//! IR to Cranelift IR (*CLIF*) to an object file. `docs/tour.md` follows one program through it.
 //!
 //! The graph is cut into [units](layout), each one Cranelift function of bounded size, and the
-//! units are compiled in parallel.
+//! units are [lowered](lower) and compiled in parallel.
 
 mod data;
 mod isa;
 mod layout;
+mod listing;
 mod lower;
 mod object;
 mod runtime;
 
+pub use layout::UnitSizes;
+
 use crate::ir::Program;
 use crate::source::SourceText;
 use crate::target::Target;
-use cranelift_codegen::Context;
-use cranelift_codegen::ir::Function;
+use cranelift_codegen::{CodegenError, Context};
 use data::Data;
 use isa::Isas;
 use layout::Layout;
 use rayon::prelude::*;
+use std::time::Duration;
 
-pub struct Options<'a> {
-    pub target: &'a Target,
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    pub target: Target,
     /// Use all that this machine's processor has, not only the target's baseline.
     pub native_cpu: bool,
     pub optimise: bool,
@@ -29,30 +33,35 @@ pub struct Options<'a> {
     pub symbols: bool,
     /// What run-time messages call the source.
     pub source_name: &'a str,
-    pub limits: Limits,
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Limits {
-    pub time: Option<std::time::Duration>,
-    pub memory_bytes: Option<u64>,
+    pub time_limit: Option<Duration>,
+    pub memory_limit: Option<u64>,
+    pub unit_sizes: UnitSizes,
 }
 
 #[derive(Debug, thiserror::Error)]
 #[error("cannot generate code: {0}")]
-pub struct Error(String);
+pub struct BackendError(String);
 
-impl Error {
+impl BackendError {
     fn new(cause: impl std::fmt::Display) -> Self {
         Self(cause.to_string())
     }
 }
 
+impl From<CodegenError> for BackendError {
+    /// Only the debug form says what Cranelift's verifier found.
+    fn from(error: CodegenError) -> Self {
+        Self(format!("{error:?}"))
+    }
+}
+
+type Result<T> = std::result::Result<T, BackendError>;
+
 /// All that is settled before any unit is compiled.
 pub struct Backend<'a> {
     program: &'a Program,
     source: &'a SourceText,
-    options: &'a Options<'a>,
+    settings: Settings<'a>,
     isas: Isas,
     layout: Layout,
     data: Data,
@@ -62,79 +71,29 @@ impl<'a> Backend<'a> {
     pub fn new(
         program: &'a Program,
         source: &'a SourceText,
-        options: &'a Options<'a>,
-    ) -> Result<Self, Error> {
-        Self::with_layout(program, source, options, Layout::new(program, layout::Sizes::USUAL))
+        settings: Settings<'a>,
+    ) -> Result<Self> {
+        let layout = Layout::new(program, settings.unit_sizes)
+            .ok_or_else(|| BackendError::new("the program has too many parts"))?;
+        let data = Data::new(program, &layout, &settings);
+        Ok(Self { program, source, settings, isas: Isas::new(&settings)?, layout, data })
     }
 
-    /// Small programs get many units, some compact, as only huge ones otherwise would.
-    #[cfg(test)]
-    pub fn fragmented(
-        program: &'a Program,
-        source: &'a SourceText,
-        options: &'a Options<'a>,
-    ) -> Result<Self, Error> {
-        Self::with_layout(program, source, options, Layout::new(program, layout::Sizes::TINY))
-    }
-
-    fn with_layout(
-        program: &'a Program,
-        source: &'a SourceText,
-        options: &'a Options<'a>,
-        layout: Layout,
-    ) -> Result<Self, Error> {
-        let data = Data::new(program, &layout, options);
-        Ok(Self { program, source, options, isas: Isas::new(options)?, layout, data })
-    }
-
-    pub fn object(&self) -> Result<Vec<u8>, Error> {
-        let units = self.each_unit(|unit| {
-            self.compile(unit, false).map(|context| object::Code::of(unit, &context))
+    pub fn object(&self) -> Result<Vec<u8>> {
+        let units = self.each_unit(|number| {
+            let function = lower::lower(self, number, self.settings.symbols);
+            let mut context = Context::for_function(function);
+            let isa = self.isas.for_unit(&self.layout.units[number]);
+            context.compile(isa, &mut Default::default()).map_err(|error| error.inner)?;
+            Ok(object::MachineCode::of(self, number, &context))
         })?;
         object::write(self, units)
     }
 
-    pub fn clif(&self) -> Result<String, Error> {
-        self.dump(|unit| Ok(lower::lower(self, unit).display().to_string()))
-    }
-
-    pub fn assembly(&self) -> Result<String, Error> {
-        self.dump(|unit| {
-            let code = self.compile(unit, true)?.take_compiled_code();
-            Ok(code.and_then(|code| code.vcode).unwrap_or_default())
-        })
-    }
-
-    fn dump(&self, text: impl Fn(usize) -> Result<String, Error> + Sync) -> Result<String, Error> {
-        let texts = self.each_unit(|unit| Ok(self.heading(unit) + &text(unit)?))?;
-        Ok(runtime::legend() + &texts.join("\n"))
-    }
-
-    fn heading(&self, unit: usize) -> String {
-        match self.layout.units[unit].blocks.first() {
-            Some(&block) => format!(
-                "; unit {unit}, from {block} near {}\n",
-                self.source.position(self.program.blocks[block].span)
-            ),
-            None => "; start-up\n".into(),
-        }
-    }
-
     fn each_unit<T: Send>(
         &self,
-        work: impl Fn(usize) -> Result<T, Error> + Send + Sync,
-    ) -> Result<Vec<T>, Error> {
+        work: impl Fn(usize) -> Result<T> + Send + Sync,
+    ) -> Result<Vec<T>> {
         (0..self.layout.units.len()).into_par_iter().map(work).collect()
-    }
-
-    fn compile(&self, unit: usize, with_listing: bool) -> Result<Context, Error> {
-        let function: Function = lower::lower(self, unit);
-        let mut context = Context::for_function(function);
-        context.set_disasm(with_listing);
-        let isa = self.isas.for_unit(&self.layout.units[unit]);
-        context
-            .compile(isa, &mut Default::default())
-            .map_err(|error| Error::new(format_args!("{:?}", error.inner)))?;
-        Ok(context)
     }
 }

@@ -5,7 +5,10 @@ use cranelift_codegen::ir::{AbiParam, Signature, types::I64};
 use cranelift_codegen::isa::CallConv;
 
 macro_rules! declare {
-    ($($(#[$doc:meta])* $name:ident = $module:ident::$function:ident($($arg:ident),*) $(-> $result:ty)?;)*) => {
+    ($(
+        $(#[$doc:meta])*
+        $name:ident = $module:ident::$function:ident($($arg:ident),*) $(-> $result:ty)?;
+    )*) => {
         #[derive(Clone, Copy, PartialEq, Eq, Hash)]
         pub enum Runtime {
             $($(#[$doc])* $name,)*
@@ -16,7 +19,9 @@ macro_rules! declare {
 
             pub fn symbol(self) -> &'static str {
                 match self {
-                    $(Self::$name => concat!("esoc_", stringify!($module), "_", stringify!($function)),)*
+                    $(Self::$name => {
+                        concat!("esoc_", stringify!($module), "_", stringify!($function))
+                    })*
                 }
             }
 
@@ -37,13 +42,4 @@ pub fn words_signature(call_conv: CallConv, arguments: usize, results: usize) ->
         returns: vec![AbiParam::new(I64); results],
         call_conv,
     }
-}
-
-/// Which function each name in a dump stands for.
-pub fn legend() -> String {
-    Runtime::ALL
-        .iter()
-        .map(|&function| format!("; u0:{} = {}\n", function as u32, function.symbol()))
-        .chain(["\n".into()])
-        .collect()
 }

@@ -1,10 +1,9 @@
 //! What can be said on the command line. The comments here are the text of `--help`.
 
 use super::quantities::{parse_seconds, parse_size};
-use crate::frontend::{Dialect, Language, OutputFormat};
-use crate::opt::Level;
+use crate::{Dialect, Language, Level, OutputFormat};
 use clap::builder::PossibleValue;
-use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Args, Parser, ValueEnum, ValueHint};
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 pub const EXAMPLES: &str = "\
@@ -27,13 +26,13 @@ A compiled program exits with 0; 1 for a run-time error; 3 at a limit.";
 #[command(args_conflicts_with_subcommands = true, max_term_width = 100)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<Subcommand>,
     #[command(flatten)]
     pub build: Build,
 }
 
-#[derive(Subcommand)]
-pub enum Command {
+#[derive(clap::Subcommand)]
+pub enum Subcommand {
     /// Build a program; this is what esoc does when given only a file
     Build(Build),
     /// Build a program and run it, passing on its input, output and exit status
@@ -129,7 +128,7 @@ pub struct Build {
     pub output: Option<PathBuf>,
     /// What to write; text goes to standard output unless -o is given
     #[arg(long, value_name = "KIND", default_value = "exe")]
-    pub emit: Emit,
+    pub emit: Product,
 }
 
 #[derive(Args)]
@@ -157,7 +156,7 @@ pub struct Convert {
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum Emit {
+pub enum Product {
     /// A standalone executable
     Exe,
     /// An object file, to link with the runtime
@@ -180,7 +179,7 @@ pub enum Cpu {
     Native,
 }
 
-/// Spells the compiler's own enums, which know nothing of clap.
+/// Spells the library's own enums, which know nothing of clap.
 macro_rules! spell {
     ($type:ty { $($variant:ident $name:literal $help:literal,)* }) => {
         impl ValueEnum for $type {
@@ -216,11 +215,11 @@ spell!(OutputFormat {
 
 impl ValueEnum for Language {
     fn value_variants<'a>() -> &'a [Self] {
-        &Self::ALL
+        Self::ALL
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        let (name, others) = self.description().extensions.split_first()?;
+        let (name, others) = self.extensions().split_first()?;
         Some(PossibleValue::new(name).aliases(others))
     }
 }

@@ -28,7 +28,7 @@ pub fn execute(executable: &[u8], _name: &str) -> io::Result<ExitCode> {
 fn spawn(executable: &[u8]) -> io::Result<ExitCode> {
     let folder = tempfile::tempdir()?;
     let path = folder.path().join(format!("program{}", std::env::consts::EXE_SUFFIX));
-    super::files::write_file(&path, true, |out| out.write_all(executable))?;
+    super::files::write_file(&path, executable, true)?;
     let status = Command::new(&path).status()?;
     // 130 is what a shell reports for a program that was interrupted.
     Ok(ExitCode::from(status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(130)))

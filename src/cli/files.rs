@@ -1,7 +1,7 @@
 //! Writing a file so that it appears whole or not at all, even by way of symbolic links.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 /// As many as Linux follows. A longer chain is most likely a loop, which opening it will report.
@@ -29,23 +29,14 @@ pub fn link_chain(path: &Path) -> Vec<PathBuf> {
     std::iter::successors(Some(path.into()), follow).take(MOST_LINKS + 1).collect()
 }
 
-pub fn write_file(
-    path: &Path,
-    executable: bool,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
-    let write_buffered = |file: &File| {
-        let mut out = BufWriter::new(file);
-        write(&mut out)?;
-        out.flush()
-    };
+pub fn write_file(path: &Path, bytes: &[u8], executable: bool) -> io::Result<()> {
     let Some(name) = name_to_replace(path) else {
-        let file = File::options().write(true).truncate(true).open(path)?;
-        write_buffered(&file)?;
+        let mut file = File::options().write(true).truncate(true).open(path)?;
+        file.write_all(bytes)?;
         return if executable { make_executable(&file) } else { Ok(()) };
     };
     let temporary = temporary_file(folder_of(&name), executable)?;
-    write_buffered(temporary.as_file())?;
+    temporary.as_file().write_all(bytes)?;
     temporary.persist(name).map(drop).map_err(|failure| failure.error)
 }
 

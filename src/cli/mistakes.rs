@@ -2,9 +2,8 @@
 //! a file's name is not a command.
 
 use super::arguments::Arguments;
-use super::input::kind_of;
-use crate::diagnostic::nearest;
-use crate::show::{printable, quoted};
+use super::input::options_by_name;
+use crate::show::{nearest, printable, quoted};
 use clap::error::ErrorKind;
 use clap::{Command, CommandFactory};
 use std::path::Path;
@@ -65,7 +64,7 @@ fn operands(esoc: &Command, words: &[String]) -> Vec<usize> {
 
 fn too_many_sources(words: &[String], first: usize, second: usize) -> String {
     let extra = quoted(&words[second]);
-    let advice = if kind_of(Path::new(&words[second])).is_some() {
+    let advice = if options_by_name(Path::new(&words[second])).is_some() {
         let alone = command_line(&words[..second]);
         format!("type {alone}, and then the same for {extra}")
     } else if matches!(words[0].as_str(), "run" | "trace") {

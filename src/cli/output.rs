@@ -1,9 +1,11 @@
 //! Writes results: to standard output, or to a file that it is safe to replace.
 
+use super::failure::{Result, failed};
 use super::files::{describe, folder_of, link_chain, write_file};
-use super::input::{Input, kind_of};
-use super::{Result, failed, shown, streams};
-use crate::frontend::Language;
+use super::input::{Input, options_by_name};
+use super::streams;
+use crate::Language;
+use crate::show::shown;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -36,7 +38,7 @@ impl Destination {
 
     /// For another form of `input`'s program, which may replace a source in the same language.
     pub fn for_source(path: &Path, input: &Input) -> Result<Self> {
-        Self::checked(path, Some(input), Some(input.language))
+        Self::checked(path, Some(input), Some(input.options.language))
     }
 
     fn checked(path: &Path, input: Option<&Input>, replaceable: Option<Language>) -> Result<Self> {
@@ -48,7 +50,7 @@ impl Destination {
         } else if let Some(language) = language_of_existing(path)
             && Some(language) != replaceable
         {
-            let title = language.description().title;
+            let title = language.title();
             format!("by its name it is a {title} source; choose another name")
         } else if path.is_dir() {
             "it is a folder; choose another name".into()
@@ -61,16 +63,8 @@ impl Destination {
     }
 
     pub fn write(&self, bytes: &[u8], executable: bool) -> Result {
-        self.write_with(executable, |out| out.write_all(bytes))
-    }
-
-    pub fn write_with(
-        &self,
-        executable: bool,
-        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result {
-        let Self::File(path) = self else { return to_stdout(write) };
-        write_file(path, executable, write).map_err(|error| {
+        let Self::File(path) = self else { return to_stdout(|out| out.write_all(bytes)) };
+        write_file(path, bytes, executable).map_err(|error| {
             failed(format!("cannot write {}: {}", shown(path), describe(&error)))
         })?;
         Ok(ExitCode::SUCCESS)
@@ -82,5 +76,5 @@ fn language_of_existing(path: &Path) -> Option<Language> {
     if !path.is_file() {
         return None;
     }
-    link_chain(path).iter().find_map(|name| kind_of(name)).map(|(language, _)| language)
+    link_chain(path).iter().find_map(|name| options_by_name(name)).map(|options| options.language)
 }

@@ -1,7 +1,5 @@
 //! What the command changes about its own process, which a library must leave alone.
 
-use crate::link;
-
 /// The variables by which `make` offers its job slots. Wild would open what they name.
 const JOB_SERVER_VARIABLES: [&str; 3] = ["CARGO_MAKEFLAGS", "MAKEFLAGS", "MFLAGS"];
 
@@ -13,9 +11,9 @@ pub fn prepare() {
 }
 
 fn forget_linker_settings() {
-    let job_server = JOB_SERVER_VARIABLES.map(Into::into);
-    for name in link::settings_in_environment().into_iter().chain(job_server) {
-        if std::env::var_os(&name).is_some() {
+    for (name, _) in std::env::vars_os() {
+        let upper = name.to_string_lossy().to_ascii_uppercase();
+        if upper.starts_with("WILD_") || JOB_SERVER_VARIABLES.contains(&upper.as_str()) {
             // SAFETY: no other thread is reading the environment, since none has been started.
             unsafe { std::env::remove_var(name) };
         }

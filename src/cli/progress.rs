@@ -10,15 +10,16 @@ const REFRESH: Duration = Duration::from_millis(200);
 const WIDTH: usize = 40;
 
 /// The line is erased when this is dropped.
-pub struct Progress(Option<(Sender<&'static str>, JoinHandle<()>)>);
+pub struct ProgressLine(Option<(Sender<&'static str>, JoinHandle<()>)>);
 
-impl Progress {
-    pub fn start(stage: &'static str) -> Self {
+impl ProgressLine {
+    pub fn start() -> Self {
+        if !io::stderr().is_terminal() {
+            return Self(None);
+        }
         let (stages, received) = mpsc::channel();
-        let thread = io::stderr()
-            .is_terminal()
-            .then(|| thread::Builder::new().spawn(move || show(stage, &received)).ok());
-        Self(thread.flatten().map(|thread| (stages, thread)))
+        let thread = thread::Builder::new().spawn(move || show(&received));
+        Self(thread.ok().map(|thread| (stages, thread)))
     }
 
     pub fn enter(&self, stage: &'static str) {
@@ -29,7 +30,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
         if let Some((stages, thread)) = self.0.take() {
             drop(stages);
@@ -38,7 +39,8 @@ impl Drop for Progress {
     }
 }
 
-fn show(mut stage: &'static str, stages: &Receiver<&'static str>) {
+fn show(stages: &Receiver<&'static str>) {
+    let mut stage = "starting";
     let start = Instant::now();
     let mut is_shown = false;
     let draw = |line: &str| _ = write!(io::stderr(), "\r{line:WIDTH$}\r");

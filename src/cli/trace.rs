@@ -1,194 +1,159 @@
 //! `esoc trace`.
 
 use super::arguments::Trace;
+use super::failure::{CommandError, Result, failed, usage};
 use super::files::describe;
 use super::input::Input;
 use super::output::Destination;
-use super::{Result, failed, report, streams, usage};
-use crate::ir::interp::{Host, Stop};
-use crate::ir::{Failure, Program};
-use crate::shared::abi::STATUS_LIMIT;
-use crate::source::Span;
-use crate::trace::{self, Picture, Tracer};
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use super::{report, streams};
+use crate::{Ending, Error, Image, Picture, Position, Stepper};
+use std::io::{self, BufReader, BufWriter, Write};
 use std::process::ExitCode;
 
 const LISTED_STEPS: u64 = 1000;
 const DRAWN_STEPS: u64 = 1_000_000;
 
+struct Tracer {
+    stepper: Stepper,
+    /// If there is one, the steps are drawn instead of listed.
+    picture: Option<Picture>,
+    /// If there is one, only the steps of this command are shown.
+    sampled: Option<Position>,
+    steps: u64,
+}
+
 pub fn trace(arguments: &Trace) -> Result {
     let input = Input::load(&arguments.source)?;
-    let destination = arguments
-        .picture
-        .as_deref()
-        .map(|path| Destination::new(path, Some(&input)))
-        .transpose()?;
-    let (program, view) = input.lower(true)?;
-    let no_picture = || {
-        usage(format!(
-            "`--picture` means nothing for {}, whose state is not bits",
-            input.language.description().title
-        ))
+    let destination = match &arguments.picture {
+        Some(path) => Some(Destination::new(path, Some(&input))?),
+        None => None,
     };
-    let mut picture =
-        destination.as_ref().map(|_| Picture::new(view).ok_or_else(no_picture)).transpose()?;
-    let sampled =
-        arguments.at_line.map(|line| first_command(&input, &program, line)).transpose()?;
-    let most_steps =
-        arguments.steps.unwrap_or(if picture.is_some() { DRAWN_STEPS } else { LISTED_STEPS });
-
-    let mut tracer = Tracer::new(&program);
-    let mut streams = Streams::new().map_err(|error| failed(describe(&error)))?;
-    let mut steps = 0;
-    let stop = loop {
-        let step = match tracer.advance(&mut streams) {
-            Ok(_) if steps == most_steps => break None,
-            Ok(step) => step,
-            Err(stop) => break Some(stop),
-        };
-        steps += 1;
-        let shown = match &mut picture {
-            _ if sampled.is_some_and(|sampled| sampled != step.span) => Ok(()),
-            Some(picture) => {
-                picture.sample(&tracer.interpreter);
-                Ok(())
-            }
-            None => {
-                let position = input.source.position(step.span);
-                let state = trace::describe(view, &tracer.interpreter);
-                streams.log(&format!("{steps:5}  {position:8} {:21}  {state}", step.label))
-            }
-        };
-        if let Err(stop) = shown {
-            break Some(stop);
+    let mut tracer = Tracer::new(&input, arguments)?;
+    let usual_steps = if destination.is_some() { DRAWN_STEPS } else { LISTED_STEPS };
+    let status = match tracer.run(arguments.steps.unwrap_or(usual_steps)) {
+        Ok(ending) => tracer.report(ending),
+        Err(Error::Write(error)) if streams::reader_has_gone(&error) => 0,
+        Err(Error::Write(error)) => return Err(cannot("write the output", &error)),
+        Err(Error::Read(error)) => return Err(cannot("read the input", &error)),
+        Err(other) => return Err(other.into()),
+    };
+    if let Some((mut picture, destination)) = tracer.picture.zip(destination) {
+        if tracer.sampled.is_none() {
+            picture.sample(&tracer.stepper);
         }
-    };
-
-    let plural = if steps == 1 { "" } else { "s" };
-    let (status, ending) = match stop {
-        None => (0, format!("stopped after {steps} step{plural}; `--steps N` sets the limit")),
-        Some(Stop::Halted) if picture.is_none() => (
-            0,
-            format!(
-                "halted after {steps} step{plural}: {}",
-                trace::describe(view, &tracer.interpreter)
-            ),
-        ),
-        Some(Stop::Halted | Stop::Refused) => (0, String::new()),
-        Some(Stop::Failed { failure: failure @ Failure::Error, message, span }) => (
-            failure.status(),
-            format!("{}:{}: error: {message}", input.short_name(), input.source.position(span)),
-        ),
-        Some(Stop::Failed { failure, message, .. }) => {
-            (failure.status(), format!("{}: error: {message}", input.short_name()))
-        }
-        Some(Stop::TooLarge) => (
-            STATUS_LIMIT,
-            format!("{}: error: the state is too large to trace", input.short_name()),
-        ),
-    };
-    streams.finish()?;
-    if !ending.is_empty() {
-        report::show(&(ending + "\n"));
-    }
-    if let Some((mut picture, destination)) = picture.zip(destination) {
-        if sampled.is_none() {
-            picture.sample(&tracer.interpreter);
-        } else if picture.is_empty() {
+        let image = picture.image();
+        if image.height == 0 {
             return Err(failed("that line never ran, so there is nothing to draw"));
         }
-        destination.write(&picture.png().map_err(failed)?, false)?;
+        destination.write(&png(&image).map_err(failed)?, false)?;
     }
     Ok(ExitCode::from(status))
 }
 
-fn first_command(input: &Input, program: &Program, line: u32) -> Result<Span> {
-    let mut commands: Vec<Span> = trace::commands(program).collect();
-    commands.sort_unstable();
-    let line_of = |span: &Span| input.source.position(*span).line;
-    let first = commands
-        .get(commands.partition_point(|span| line_of(span) < line))
-        .copied()
-        .filter(|span| line_of(span) == line);
-    first.ok_or_else(|| usage(format!("no command that can run starts on line {line}")))
+fn cannot(action: &str, error: &io::Error) -> CommandError {
+    failed(format!("cannot {action}: {}", describe(error)))
 }
 
-/// The process's own streams. Output and the log are flushed in turn, so they stay in order.
-struct Streams {
-    input: BufReader<Box<dyn Read>>,
-    input_ended: bool,
-    output: BufWriter<Box<dyn Write>>,
-    log: BufWriter<io::StderrLock<'static>>,
-    failure: Option<(&'static str, io::Error)>,
-}
-
-impl Streams {
-    fn new() -> io::Result<Self> {
-        Ok(Self {
-            input: BufReader::new(streams::stdin()?),
-            input_ended: false,
-            output: BufWriter::new(streams::stdout()?),
-            log: BufWriter::new(io::stderr().lock()),
-            failure: None,
-        })
+impl Tracer {
+    fn new(input: &Input, arguments: &Trace) -> Result<Self> {
+        let stepper = input.parse()?.stepper().map_err(|error| input.explain(error))?;
+        let picture = Picture::new(&stepper).filter(|_| arguments.picture.is_some());
+        if arguments.picture.is_some() && picture.is_none() {
+            let title = input.options.language.title();
+            return Err(usage(format!(
+                "`--picture` means nothing for {title}, whose state is not bits"
+            )));
+        }
+        let mut sampled = None;
+        if let Some(line) = arguments.at_line {
+            let no_command = || usage(format!("no command that can run starts on line {line}"));
+            sampled = Some(stepper.first_command_on(line).ok_or_else(no_command)?);
+        }
+        Ok(Self { stepper, picture, sampled, steps: 0 })
     }
 
-    fn attempt<T>(
-        &mut self,
-        action: &'static str,
-        work: impl FnOnce(&mut Self) -> io::Result<T>,
-    ) -> std::result::Result<T, Stop> {
-        work(self).map_err(|error| {
-            self.failure.get_or_insert((action, error));
-            Stop::Refused
-        })
-    }
-
-    fn flush(&mut self) -> std::result::Result<(), Stop> {
-        self.attempt("write the trace", |this| this.log.flush())?;
-        self.attempt("write the output", |this| this.output.flush())
-    }
-
-    fn log(&mut self, line: &str) -> std::result::Result<(), Stop> {
-        self.attempt("write the output", |this| this.output.flush())?;
-        self.attempt("write the trace", |this| writeln!(this.log, "{line}"))
-    }
-
-    /// A closed pipe is not a failure.
-    fn finish(mut self) -> Result<()> {
-        // Whatever goes wrong is kept in `failure`.
-        let _ = self.flush();
-        match self.failure {
-            Some((action, error)) if !streams::reader_has_gone(&error) => {
-                Err(failed(format!("cannot {action}: {}", describe(&error))))
+    /// Nothing if the steps run out first.
+    fn run(&mut self, most_steps: u64) -> std::result::Result<Option<Ending>, Error> {
+        let mut input = BufReader::new(streams::stdin().map_err(Error::Read)?);
+        let mut output = InterleavedOutput::new().map_err(Error::Write)?;
+        loop {
+            let ending = self.stepper.advance(&mut input, &mut output)?;
+            if ending.is_some() || self.steps == most_steps {
+                output.flush().map_err(Error::Write)?;
+                return Ok(ending);
             }
-            _ => Ok(()),
+            self.steps += 1;
+            if self.sampled.is_none() || self.sampled == self.stepper.position() {
+                self.show_step(&mut output).map_err(Error::Write)?;
+            }
         }
+    }
+
+    fn show_step(&mut self, output: &mut InterleavedOutput) -> io::Result<()> {
+        if let Some(picture) = &mut self.picture {
+            picture.sample(&self.stepper);
+        } else if let Some((position, command)) =
+            self.stepper.position().zip(self.stepper.command())
+        {
+            let state = self.stepper.state();
+            output.log(&format!("{:5}  {position:8} {command:21}  {state}", self.steps))?;
+        }
+        Ok(())
+    }
+
+    /// Says how the run ended, and returns the exit status.
+    fn report(&self, ending: Option<Ending>) -> u8 {
+        let steps = format!("{} step{}", self.steps, if self.steps == 1 { "" } else { "s" });
+        let Some(Ending { status, message, .. }) = ending else {
+            report::show(&format!("stopped after {steps}; `--steps N` sets the limit\n"));
+            return 0;
+        };
+        if let Some(message) = message {
+            report::show(&format!("{message}\n"));
+        }
+        if status == 0 && self.picture.is_none() {
+            report::show(&format!("halted after {steps}: {}\n", self.stepper.state()));
+        }
+        status
     }
 }
 
-impl Host for Streams {
-    fn peek(&mut self) -> std::result::Result<Option<u8>, Stop> {
-        if self.input_ended {
-            return Ok(None);
-        }
-        self.flush()?;
-        let byte =
-            self.attempt("read the input", |this| Ok(this.input.fill_buf()?.first().copied()))?;
-        self.input_ended = byte.is_none();
-        Ok(byte)
+fn png(image: &Image) -> std::result::Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, image.width as u32, image.height as u32);
+    encoder.set_color(png::ColorType::Rgb);
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&image.pixels)?;
+    writer.finish()?;
+    Ok(bytes)
+}
+
+/// The program's output and the list of steps. Each is flushed before the other is written to, so
+/// that they stay in order on a terminal.
+struct InterleavedOutput {
+    output: BufWriter<Box<dyn Write>>,
+    log: BufWriter<io::Stderr>,
+}
+
+impl InterleavedOutput {
+    fn new() -> io::Result<Self> {
+        Ok(Self { output: BufWriter::new(streams::stdout()?), log: BufWriter::new(io::stderr()) })
     }
 
-    fn consume(&mut self) {
-        self.input.consume(1);
+    fn log(&mut self, line: &str) -> io::Result<()> {
+        self.output.flush()?;
+        writeln!(self.log, "{line}")
+    }
+}
+
+impl Write for InterleavedOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.log.flush()?;
+        self.output.write(bytes)
     }
 
-    fn write(&mut self, bytes: &[u8]) -> std::result::Result<(), Stop> {
-        self.attempt("write the trace", |this| this.log.flush())?;
-        self.attempt("write the output", |this| this.output.write_all(bytes))
-    }
-
-    fn note(&mut self, message: &str) -> std::result::Result<(), Stop> {
-        self.log(&format!("note: {message}"))
+    fn flush(&mut self) -> io::Result<()> {
+        self.log.flush()?;
+        self.output.flush()
     }
 }

@@ -13,13 +13,47 @@ use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{Binary, Op, Program, Terminator, Value, Var};
 use crate::source::{SourceText, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A language that esoc compiles.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Language {
+    /// A queue of bits, and functions.
     BitQueue,
+    /// A deque of bits, a register and a jump.
     Bitdeque,
+    /// Four ones on a tape of zeros.
     Pebbles,
+    /// Cells of natural numbers.
     Bito,
+    /// 2bcmc: a stack of integers that can be run as programs.
     TwoBcmc,
+}
+
+impl Language {
+    /// Every language.
+    pub const ALL: &[Self] =
+        &[Self::BitQueue, Self::Bitdeque, Self::Pebbles, Self::Bito, Self::TwoBcmc];
+
+    /// Its name, as its author writes it.
+    pub fn title(self) -> &'static str {
+        description(self).title
+    }
+
+    /// The extensions of its sources, without the dot. The first is the language's full name.
+    pub fn extensions(self) -> &'static [&'static str] {
+        description(self).extensions
+    }
+
+    /// The language that has this extension, in any letter case.
+    pub fn from_extension(extension: &str) -> Option<Self> {
+        let matches = |known: &&str| known.eq_ignore_ascii_case(extension);
+        Self::ALL.iter().copied().find(|language| language.extensions().iter().any(matches))
+    }
+
+    /// Whether its programs can also be stored as bytes.
+    pub fn has_packed_form(self) -> bool {
+        description(self).packing.is_some()
+    }
 }
 
 /// All that the rest of the compiler knows about a language.
@@ -31,7 +65,17 @@ pub struct Description {
     /// Whether its output is bits, which an [`OutputFormat`] applies to.
     pub writes_bits: bool,
     pub packing: Option<Packing>,
-    parse: for<'s> fn(&'s SourceText, Options, &mut Diagnostics) -> Box<dyn Syntax + 's>,
+    parse: for<'s> fn(&'s SourceText, SourceOptions, &mut Diagnostics) -> Box<dyn Syntax + 's>,
+}
+
+pub fn description(language: Language) -> &'static Description {
+    match language {
+        Language::BitQueue => &bitqueue::DESCRIPTION,
+        Language::Bitdeque => &bitdeque::DESCRIPTION,
+        Language::Pebbles => &pebbles::DESCRIPTION,
+        Language::Bito => &bito::DESCRIPTION,
+        Language::TwoBcmc => &two_bcmc::DESCRIPTION,
+    }
 }
 
 /// A language's binary form.
@@ -40,64 +84,64 @@ pub struct Packing {
     pub expansion: usize,
     /// From a source that has no errors.
     pub pack: fn(&SourceText) -> Vec<u8>,
-    /// To a character for each symbol, to be parsed with [`Options::packed`].
+    /// To a character for each symbol, to be parsed with [`SourceOptions::packed`].
     pub read: fn(&[u8]) -> String,
     /// From what `read` gave to an ordinary source that behaves the same.
     pub to_text: fn(&SourceText) -> String,
 }
 
-impl Language {
-    pub const ALL: [Self; 5] =
-        [Self::BitQueue, Self::Bitdeque, Self::Pebbles, Self::Bito, Self::TwoBcmc];
-
-    pub fn description(self) -> &'static Description {
-        match self {
-            Self::BitQueue => &bitqueue::DESCRIPTION,
-            Self::Bitdeque => &bitdeque::DESCRIPTION,
-            Self::Pebbles => &pebbles::DESCRIPTION,
-            Self::Bito => &bito::DESCRIPTION,
-            Self::TwoBcmc => &two_bcmc::DESCRIPTION,
-        }
-    }
-
-    pub fn from_extension(extension: &str) -> Option<Self> {
-        let matches = |known: &&str| known.eq_ignore_ascii_case(extension);
-        Self::ALL.into_iter().find(|language| language.description().extensions.iter().any(matches))
-    }
-}
-
+/// Whom to follow where a language's text and its existing interpreter differ.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Dialect {
+    /// The author's text.
     #[default]
     Spec,
+    /// The existing interpreter.
     Reference,
 }
 
+/// How Bitdeque and Pebbles print their bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum OutputFormat {
+    /// Digits and a newline.
     #[default]
     Bits,
+    /// Each 8 bits as a byte.
     Bytes,
+    /// Each 7 bits as a character.
     Ascii7,
 }
 
-impl OutputFormat {
-    /// How many bits make a character, if they are grouped.
-    fn group(self) -> Option<u8> {
-        match self {
-            Self::Bits => None,
-            Self::Bytes => Some(8),
-            Self::Ascii7 => Some(7),
-        }
-    }
+/// How to read a source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SourceOptions {
+    /// What it is written in.
+    pub language: Language,
+    /// Bito has only the default.
+    pub dialect: Dialect,
+    /// Only for Bitdeque and Pebbles, where nothing means the default.
+    pub output_format: Option<OutputFormat>,
+    /// Whether it is in the language's packed form.
+    pub packed: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Options {
-    pub dialect: Dialect,
-    pub output_format: OutputFormat,
-    /// Whether the source came from [`Packing::read`].
-    pub packed: bool,
+impl SourceOptions {
+    /// For text in the default dialect.
+    pub fn new(language: Language) -> Self {
+        Self { language, dialect: Dialect::Spec, output_format: None, packed: false }
+    }
+
+    /// How many bits of output make a character, if they are grouped.
+    fn output_group(self) -> Option<u8> {
+        match self.output_format? {
+            OutputFormat::Bits => None,
+            OutputFormat::Bytes => Some(8),
+            OutputFormat::Ascii7 => Some(7),
+        }
+    }
 }
 
 /// Where in the IR's storage a language's own state is, for tracing.
@@ -129,12 +173,11 @@ pub trait Syntax {
 
 /// Returns nothing if there were errors.
 pub fn parse<'s>(
-    language: Language,
     source: &'s SourceText,
-    options: Options,
+    options: SourceOptions,
     diagnostics: &mut Diagnostics,
 ) -> Option<Box<dyn Syntax + 's>> {
-    let description = language.description();
+    let description = description(options.language);
     let syntax = (description.parse)(source, options, diagnostics);
     if diagnostics.has_errors() {
         return None;

@@ -136,16 +136,19 @@ impl BlockData {
 
     /// The instructions marked in `keep`, which must include all that they and the terminator use.
     pub fn filtered(&self, keep: &[bool]) -> Self {
-        let numbers: Vec<usize> = keep
-            .iter()
-            .scan(0, |next, &kept| Some(std::mem::replace(next, *next + usize::from(kept))))
-            .collect();
-        let renumbered = |old: Value| Value::at(numbers[old.index()]);
-        let kept = self.insts.iter().zip(keep).filter(|&(_, &kept)| kept);
-        let insts = kept
-            .map(|(inst, _)| Inst { op: inst.op.map_operands(renumbered), span: inst.span })
-            .collect();
-        Self { insts, terminator: self.terminator.clone().map_operand(renumbered), span: self.span }
+        let mut insts = Vec::new();
+        // Where each old instruction is now, if it is kept.
+        let mut renumbered = Vec::with_capacity(keep.len());
+        for (inst, &is_kept) in self.insts.iter().zip(keep) {
+            renumbered.push(Value::at(insts.len()));
+            if is_kept {
+                let op = inst.op.map_operands(|old| renumbered[old.index()]);
+                insts.push(Inst { op, span: inst.span });
+            }
+        }
+        insts.shrink_to_fit();
+        let terminator = self.terminator.clone().map_operand(|old| renumbered[old.index()]);
+        Self { insts, terminator, span: self.span }
     }
 }
 
@@ -243,9 +246,11 @@ impl Builder {
     /// Writes a separate piece of code, which `write` must end, and returns its first block.
     pub fn routine(&mut self, write: impl FnOnce(&mut Self)) -> Block {
         let start = self.new_block();
-        let outer = (self.current.replace(start), std::mem::take(&mut self.code));
+        let outer_block = self.current.replace(start);
+        let outer_code = std::mem::take(&mut self.code);
         write(self);
-        (self.current, self.code) = outer;
+        self.current = outer_block;
+        self.code = outer_code;
         start
     }
 

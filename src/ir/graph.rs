@@ -1,23 +1,28 @@
 //! Questions about the control-flow graph. Nothing here recurses.
 
-use super::{Block, Program};
+use super::{Block, Program, Terminator};
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 /// The blocks that can be reached, each after those it leads to, except along cycles.
 pub fn postorder(program: &Program) -> Vec<Block> {
-    let mut seen = SecondaryMap::<Block, bool>::new();
     let mut order = Vec::new();
-    let mut path = vec![(program.entry, 0)];
+    let mut seen = SecondaryMap::<Block, bool>::new();
     seen[program.entry] = true;
-    while let Some((block, next)) = path.last_mut() {
-        match program.blocks[*block].terminator.successors().get(*next) {
-            Some(&target) => {
-                *next += 1;
-                if !std::mem::replace(&mut seen[target], true) {
-                    path.push((target, 0));
+    // The depth-first path, and for each block on it how many of its successors are done.
+    let mut path = vec![(program.entry, 0)];
+    while let Some((block, done)) = path.last_mut() {
+        match program.blocks[*block].terminator.successors().get(*done) {
+            Some(&successor) => {
+                *done += 1;
+                if !seen[successor] {
+                    seen[successor] = true;
+                    path.push((successor, 0));
                 }
             }
-            None => order.extend(path.pop().map(|(block, _)| block)),
+            None => {
+                order.push(*block);
+                path.pop();
+            }
         }
     }
     order
@@ -29,36 +34,44 @@ pub fn reverse_postorder(program: &Program) -> Vec<Block> {
     order
 }
 
+/// Every edge, as its source and its target.
+fn edges(program: &Program) -> impl Iterator<Item = (Block, Block)> {
+    program
+        .blocks
+        .iter()
+        .flat_map(|(from, data)| data.terminator.successors().iter().map(move |&to| (from, to)))
+}
+
 /// How many edges lead to each block. Starting the program counts as one.
 pub fn edge_counts(program: &Program) -> SecondaryMap<Block, u32> {
     let mut counts = SecondaryMap::new();
     counts[program.entry] = 1;
-    program
-        .blocks
-        .values()
-        .flat_map(|data| data.terminator.successors())
-        .for_each(|&target| counts[target] += 1);
+    for (_, to) in edges(program) {
+        counts[to] += 1;
+    }
     counts
 }
 
-/// The sources of the edges to each block, all in one array.
+/// The sources of the edges to each block.
 pub struct Predecessors {
+    /// Those of block n are `sources[starts[n]..starts[n + 1]]`.
     starts: Vec<u32>,
     sources: Vec<Block>,
 }
 
 impl Predecessors {
+    /// A counting sort of the edges by their targets.
     pub fn new(program: &Program) -> Self {
-        let edges = || {
-            program.blocks.iter().flat_map(|(from, data)| {
-                data.terminator.successors().iter().map(move |&to| (from, to))
-            })
-        };
         let mut starts = vec![0; program.blocks.len() + 1];
-        edges().for_each(|(_, to)| starts[to.index()] += 1);
-        (1..starts.len()).for_each(|index| starts[index] += starts[index - 1]);
+        for (_, to) in edges(program) {
+            starts[to.index()] += 1;
+        }
+        for index in 1..starts.len() {
+            starts[index] += starts[index - 1];
+        }
+        // Each is now the end of its block's part, which is filled backwards.
         let mut sources = vec![program.entry; starts[program.blocks.len()] as usize];
-        for (from, to) in edges() {
+        for (from, to) in edges(program) {
             starts[to.index()] -= 1;
             sources[starts[to.index()] as usize] = from;
         }
@@ -66,57 +79,72 @@ impl Predecessors {
     }
 
     pub fn of(&self, block: Block) -> &[Block] {
-        &self.sources[self.starts[block.index()] as usize..self.starts[block.index() + 1] as usize]
+        let start = self.starts[block.index()] as usize;
+        let end = self.starts[block.index() + 1] as usize;
+        &self.sources[start..end]
     }
 }
 
 /// The strongly connected components of a graph, numbered so that no edge leads to a higher one.
+/// Each outermost loop is one component.
 pub struct Components {
     of: Vec<u32>,
     cyclic: Vec<bool>,
 }
 
+/// A node on the depth-first path of [`Components::new`].
+struct Visit<I> {
+    node: usize,
+    /// Its index among the open nodes.
+    depth: usize,
+    successors: I,
+}
+
 impl Components {
-    /// Tarjan's algorithm.
+    /// Tarjan's algorithm. A node is *open* from when it is reached until it has a component. If
+    /// nothing below a node leads to an earlier open one, it and all later ones are a component.
     pub fn new<I: Iterator<Item = usize>>(nodes: usize, successors: impl Fn(usize) -> I) -> Self {
         const NONE: u32 = u32::MAX;
-        let mut result = Self { of: vec![NONE; nodes], cyclic: Vec::new() };
-        let mut lowest = vec![NONE; nodes];
+        let mut components = Self { of: vec![NONE; nodes], cyclic: Vec::new() };
+        // For each node, the depth of the earliest open node that it is known to reach.
+        let mut earliest = vec![NONE; nodes];
         let mut open = Vec::new();
-        let mut path = Vec::new();
+        let mut path: Vec<Visit<I>> = Vec::new();
         for root in 0..nodes {
-            let mut entering = (lowest[root] == NONE).then_some(root);
+            let mut entering = (earliest[root] == NONE).then_some(root);
             loop {
                 if let Some(node) = entering.take() {
-                    lowest[node] = open.len() as u32;
-                    path.push((node, open.len(), successors(node)));
+                    earliest[node] = open.len() as u32;
+                    path.push(Visit { node, depth: open.len(), successors: successors(node) });
                     open.push(node);
                 }
-                let Some((node, depth, edges)) = path.last_mut() else { break };
-                let node = *node;
-                let depth = *depth;
-                match edges.next() {
-                    Some(next) if lowest[next] == NONE => entering = Some(next),
-                    Some(next) if result.of[next] == NONE => {
-                        lowest[node] = lowest[node].min(lowest[next])
+                let Some(visit) = path.last_mut() else { break };
+                let Visit { node, depth, .. } = *visit;
+                if let Some(next) = visit.successors.next() {
+                    if earliest[next] == NONE {
+                        entering = Some(next);
+                    } else if components.of[next] == NONE {
+                        earliest[node] = earliest[node].min(earliest[next]);
                     }
-                    Some(_) => {}
-                    None => {
-                        path.pop();
-                        if lowest[node] as usize == depth {
-                            let cyclic =
-                                open.len() > depth + 1 || successors(node).any(|next| next == node);
-                            open.drain(depth..)
-                                .for_each(|member| result.of[member] = result.cyclic.len() as u32);
-                            result.cyclic.push(cyclic);
-                        } else if let Some(&(parent, ..)) = path.last() {
-                            lowest[parent] = lowest[parent].min(lowest[node]);
-                        }
-                    }
+                    continue;
+                }
+                path.pop();
+                if earliest[node] as usize == depth {
+                    let is_cyclic = open.len() > depth + 1 || successors(node).any(|to| to == node);
+                    components.add(open.drain(depth..), is_cyclic);
+                } else if let Some(parent) = path.last() {
+                    earliest[parent.node] = earliest[parent.node].min(earliest[node]);
                 }
             }
         }
-        result
+        components
+    }
+
+    fn add(&mut self, members: impl Iterator<Item = usize>, is_cyclic: bool) {
+        for member in members {
+            self.of[member] = self.cyclic.len() as u32;
+        }
+        self.cyclic.push(is_cyclic);
     }
 
     /// Recursion counts as a cycle.
@@ -133,6 +161,11 @@ impl Components {
     pub fn is_cyclic(&self, node: usize) -> bool {
         self.cyclic[self.of[node] as usize]
     }
+
+    /// Whether each of two blocks can be reached from the other.
+    pub fn joins(&self, a: Block, b: Block) -> bool {
+        self.of(a.index()) == self.of(b.index())
+    }
 }
 
 /// The blocks that may run more than once: those on a cycle or inside a call.
@@ -141,11 +174,14 @@ pub fn may_repeat(program: &Program, components: &Components) -> SecondaryMap<Bl
     let mut pending: Vec<Block> =
         program.blocks.values().filter_map(|data| data.terminator.callee()).collect();
     while let Some(block) = pending.pop() {
-        if !std::mem::replace(&mut repeats[block], true) {
+        if !repeats[block] {
+            repeats[block] = true;
             pending.extend(program.blocks[block].terminator.successors());
         }
     }
-    program.blocks.keys().for_each(|block| repeats[block] |= components.is_cyclic(block.index()));
+    for block in program.blocks.keys() {
+        repeats[block] |= components.is_cyclic(block.index());
+    }
     repeats
 }
 
@@ -159,16 +195,17 @@ pub fn destinations(program: &Program) -> Vec<Block> {
             if let Some(known) = found[block.index()] {
                 break known;
             }
+            // This is only for now, and is what ends a loop.
             found[block.index()] = Some(block);
             path.push(block);
             match program.blocks[block].terminator {
-                super::Terminator::Jump(next) if program.blocks[block].insts.is_empty() => {
-                    block = next
-                }
+                Terminator::Jump(next) if program.blocks[block].insts.is_empty() => block = next,
                 _ => break block,
             }
         };
-        path.drain(..).for_each(|block| found[block.index()] = Some(destination));
+        for block in path.drain(..) {
+            found[block.index()] = Some(destination);
+        }
     }
     found.into_iter().flatten().collect()
 }
@@ -185,7 +222,11 @@ mod tests {
             let edges: Vec<Vec<usize>> =
                 (0..n).map(|_| (0..rng.usize(..3)).map(|_| rng.usize(..n)).collect()).collect();
             let mut reaches = vec![vec![false; n]; n];
-            (0..n).for_each(|a| edges[a].iter().for_each(|&b| reaches[a][b] = true));
+            for (a, successors) in edges.iter().enumerate() {
+                for &b in successors {
+                    reaches[a][b] = true;
+                }
+            }
             for (via, a, b) in (0..n * n * n).map(|i| (i / n / n, i / n % n, i % n)) {
                 reaches[a][b] |= reaches[a][via] && reaches[via][b];
             }

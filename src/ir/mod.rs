@@ -1,7 +1,8 @@
 //! The intermediate representation: one control-flow graph for the whole program.
 //!
-//! A program works on five kinds of storage: [variables](Var) that hold a bit or a word, a deque
-//! of bits, a stack of call frames, a tape of cells with a cursor, and [integer
+//! A [basic block](BlockData) is a list of [instructions](Op) and then a [`Terminator`], which says
+//! where control goes. They work on five kinds of storage: [variables](Var) that hold a bit or a
+//! word, a deque of bits, a stack of call frames, a tape of cells with a cursor, and [integer
 //! variables](IntVar). Cells and integer variables hold unbounded integers. Those are too big to
 //! pass around as values, so operations change them [in place](Place).
 //!
@@ -9,18 +10,33 @@
 //! through a variable. That makes a block easy to copy, join or resume in the middle, and leaves
 //! the construction of full SSA form to Cranelift.
 //!
-//! There are no functions, only [calls](Terminator::Call) and [returns](Terminator::Return), so a tail call
-//! is a jump and a loop of tail calls is a loop like any other.
+//! There are no functions, only [calls](Terminator::Call) and [returns](Terminator::Return), so a
+//! tail call is a jump and a loop of tail calls is a loop like any other. This is BitQueue's `?1`:
+//!
+//! ```text
+//! b0:
+//!   v0 = pop.front 1 or halt
+//!   branch v0 [b2, b1]
+//! b1:
+//!   v0 = 1
+//!   push.back 1, v0
+//!   jump b2
+//! b2:
+//!   halt
+//! ```
 
 pub mod builder;
 pub mod graph;
 pub mod interp;
 mod op;
+#[cfg(feature = "internals")]
+pub mod parse;
 mod print;
 mod tables;
 pub mod verify;
 
 pub use op::{Binary, End, Failure, IfShort, Op, Place};
+pub(crate) use op::{deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
 pub use tables::{
     CellLoop, Filter, FilterTransition, Interner, Next, State, Transducer, Transition,
 };
@@ -43,6 +59,7 @@ macro_rules! indices {
 }
 
 indices! {
+    /// A basic block.
     Block "b";
     /// The result of the instruction with this index in the same block.
     Value "v";
@@ -68,7 +85,7 @@ pub enum Type {
 
 #[derive(Clone)]
 pub struct VarData {
-    pub name: &'static str,
+    pub name: String,
     pub ty: Type,
 }
 
@@ -78,6 +95,7 @@ pub struct Inst {
     pub span: Span,
 }
 
+/// How a block ends.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Terminator {
     #[default]
@@ -121,11 +139,16 @@ impl Terminator {
         }
     }
 
+    /// Where a branch or a switch leads when its operand has this value.
+    pub fn successor_for(&self, operand: i64) -> Block {
+        self.successors()[operand as usize]
+    }
+
     pub fn callee(&self) -> Option<Block> {
         matches!(self, Self::Call(_)).then(|| self.successors()[0])
     }
 
-    /// The targets that run in the same frame.
+    /// The successors that run in the same frame.
     pub fn local_successors(&self) -> &[Block] {
         &self.successors()[usize::from(self.callee().is_some())..]
     }
@@ -162,6 +185,11 @@ impl BlockData {
         self.insts.iter().map(|inst| inst.op)
     }
 
+    /// Where the block's first instruction, or else its terminator, comes from.
+    pub fn origin(&self) -> Span {
+        self.insts.first().map_or(self.span, |inst| inst.span)
+    }
+
     /// What budgets are counted in: roughly how much code the block is.
     pub fn weight(&self) -> usize {
         1 + self.insts.len() + self.terminator.successors().len()
@@ -183,7 +211,7 @@ pub struct Program {
     pub entry: Block,
     pub blocks: PrimaryMap<Block, BlockData>,
     pub vars: PrimaryMap<Var, VarData>,
-    pub int_vars: PrimaryMap<IntVar, &'static str>,
+    pub int_vars: PrimaryMap<IntVar, String>,
     /// What a cell holds until it is written.
     pub blank: i8,
     pub texts: Interner<Text, Box<[u8]>>,
@@ -222,8 +250,12 @@ impl Program {
         self.blocks.values().flat_map(BlockData::ops)
     }
 
-    pub fn add_var(&mut self, name: &'static str, ty: Type) -> Var {
-        self.vars.push(VarData { name, ty })
+    pub fn add_var(&mut self, name: &str, ty: Type) -> Var {
+        self.vars.push(VarData { name: name.into(), ty })
+    }
+
+    pub fn add_int_var(&mut self, name: &str) -> IntVar {
+        self.int_vars.push(name.into())
     }
 
     pub fn text(&mut self, bytes: impl AsRef<[u8]>) -> Text {
@@ -234,12 +266,10 @@ impl Program {
         self.integers.intern(value.into())
     }
 
-    /// The index in `names` of the part that holds `span`.
-    pub fn name_index(&self, span: Span) -> Option<usize> {
+    /// The name of the part that `span` starts in.
+    pub fn name_at(&self, span: Span) -> Option<&str> {
         let index = self.names.partition_point(|(part, _)| part.end <= span.start);
-        self.names
-            .get(index)
-            .is_some_and(|(part, _)| part.start <= span.start && span.end > span.start)
-            .then_some(index)
+        let (part, name) = self.names.get(index)?;
+        (part.start <= span.start).then_some(name)
     }
 }

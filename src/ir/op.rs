@@ -18,6 +18,14 @@ impl End {
             Self::Back => Self::Front,
         }
     }
+
+    /// The `count` bits of a run in the order that a push at this end adds them.
+    pub fn push_order(self, bits: i64, count: u8) -> impl Iterator<Item = bool> {
+        (0..count).map(move |index| {
+            let place = if self == Self::Back { count - 1 - index } else { index };
+            bits >> place & 1 == 1
+        })
+    }
 }
 
 /// What a pop does when the deque has too few bits.
@@ -201,20 +209,91 @@ pub enum Op {
     Step(Text),
 }
 
+// The operations in five families, as patterns. A `match` names the families that it has no
+// interest in instead of ending in `_`, so that a new family cannot slip past it.
+
+/// Those that touch nothing but values and variables.
+macro_rules! scalar_ops {
+    () => {
+        Op::Const(_) | Op::Get(_) | Op::Set(..) | Op::Binary(..) | Op::Select(..)
+    };
+}
+
+macro_rules! deque_ops {
+    () => {
+        Op::Push { .. }
+            | Op::PushText { .. }
+            | Op::Pop { .. }
+            | Op::Length
+            | Op::Transduce { .. }
+            | Op::WriteDeque { .. }
+    };
+}
+
+/// Those that are seen from outside, and use no storage.
+macro_rules! io_ops {
+    () => {
+        Op::ReadByte
+            | Op::WriteByte(_)
+            | Op::WriteText(_)
+            | Op::WriteRepeated { .. }
+            | Op::Filter(_)
+            | Op::Note(_)
+            | Op::FailIf { .. }
+            | Op::Step(_)
+    };
+}
+
+/// Those that use just the integers in their [places](Op::places).
+macro_rules! place_ops {
+    () => {
+        Op::Assign(..)
+            | Op::Copy { .. }
+            | Op::Swap(..)
+            | Op::Add { .. }
+            | Op::MulAdd { .. }
+            | Op::Clamp(_)
+            | Op::Saturate(_)
+            | Op::FailIfNegative(..)
+            | Op::WriteInt(_)
+    };
+}
+
+/// Those that move the cursor, or may reach any cell.
+macro_rules! tape_ops {
+    () => {
+        Op::Seek(_)
+            | Op::ReadLine(_)
+            | Op::FastForward { .. }
+            | Op::Fill(_)
+            | Op::WriteStack
+            | Op::RunStackCode { .. }
+    };
+}
+
+pub(crate) use {deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
+
 impl Op {
     pub fn map_operands(mut self, mut map: impl FnMut(Value) -> Value) -> Self {
-        let mut update = |value: &mut Value| *value = map(*value);
+        use Op::*;
         match &mut self {
-            Self::Set(_, a)
-            | Self::Push { bits: a, .. }
-            | Self::Transduce { state: a, .. }
-            | Self::WriteByte(a)
-            | Self::FailIf { condition: a, .. } => update(a),
-            Self::Binary(_, a, b) | Self::WriteRepeated { bytes: a, times: b, .. } => {
-                [a, b].into_iter().for_each(update)
+            Set(_, a)
+            | Push { bits: a, .. }
+            | Transduce { state: a, .. }
+            | WriteByte(a)
+            | FailIf { condition: a, .. } => *a = map(*a),
+            Binary(_, a, b) | WriteRepeated { bytes: a, times: b, .. } => {
+                *a = map(*a);
+                *b = map(*b);
             }
-            Self::Select(a, b, c) => [a, b, c].into_iter().for_each(update),
-            _ => {}
+            Select(a, b, c) => {
+                *a = map(*a);
+                *b = map(*b);
+                *c = map(*c);
+            }
+            Const(_) | Get(_) | PushText { .. } | Pop { .. } | Length | WriteDeque { .. } => {}
+            ReadByte | WriteText(_) | Filter(_) | Note(_) | Step(_) => {}
+            place_ops!() | tape_ops!() => {}
         }
         self
     }
@@ -229,22 +308,24 @@ impl Op {
     }
 
     pub fn map_places(mut self, mut map: impl FnMut(Place) -> Place) -> Self {
-        let mut update = |place: &mut Place| *place = map(*place);
+        use Op::*;
         match &mut self {
-            Self::Assign(a, _)
-            | Self::MulAdd { place: a, .. }
-            | Self::Clamp(a)
-            | Self::Saturate(a)
-            | Self::FailIfNegative(a, _)
-            | Self::WriteInt(a) => update(a),
-            Self::Copy { to: a, from: b } | Self::Swap(a, b) | Self::Add { to: a, from: b } => {
-                [a, b].into_iter().for_each(update);
+            Assign(a, _)
+            | MulAdd { place: a, .. }
+            | Clamp(a)
+            | Saturate(a)
+            | FailIfNegative(a, _)
+            | WriteInt(a) => *a = map(*a),
+            Copy { to: a, from: b } | Swap(a, b) | Add { to: a, from: b } => {
+                *a = map(*a);
+                *b = map(*b);
             }
-            _ => {}
+            scalar_ops!() | deque_ops!() | io_ops!() | tape_ops!() => {}
         }
         self
     }
 
+    /// Empty for an operation that uses the whole tape, even if it names a cell or a variable.
     pub fn places(self) -> SmallVec<[Place; 2]> {
         let mut places = SmallVec::new();
         self.map_places(|place| {
@@ -254,38 +335,27 @@ impl Op {
         places
     }
 
+    pub fn has_value(self) -> bool {
+        use Op::*;
+        self.is_pure() || matches!(self, Pop { .. } | Transduce { .. } | ReadByte | Filter(_))
+    }
+
     /// Whether it can be dropped when nothing uses its value.
     pub fn is_pure(self) -> bool {
         use Op::*;
         matches!(self, Const(_) | Get(_) | Binary(..) | Select(..) | Length | Saturate(_))
     }
 
-    /// Whether it touches nothing but values and variables.
     pub fn is_scalar(self) -> bool {
-        use Op::*;
-        matches!(self, Const(_) | Get(_) | Set(..) | Binary(..) | Select(..))
+        matches!(self, scalar_ops!())
     }
 
     pub fn uses_deque(self) -> bool {
-        use Op::*;
-        matches!(
-            self,
-            Push { .. }
-                | PushText { .. }
-                | Pop { .. }
-                | Length
-                | Transduce { .. }
-                | WriteDeque { .. }
-        )
+        matches!(self, deque_ops!())
     }
 
-    /// Whether it moves the cursor, or reaches integers that `places` does not list.
     pub fn uses_whole_tape(self) -> bool {
-        use Op::*;
-        matches!(
-            self,
-            Seek(_) | ReadLine(_) | FastForward { .. } | Fill(_) | WriteStack | RunStackCode { .. }
-        )
+        matches!(self, tape_ops!())
     }
 
     pub fn uses_cells(self) -> bool {

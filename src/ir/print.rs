@@ -1,6 +1,10 @@
-//! The IR as text, for people. The format is not stable.
+//! The IR as text, for people and for tests. The format is not stable.
+//!
+//! The variables come first, then the blocks that can be reached, starting with the entry, and then
+//! the tables that those use.
 
 use super::*;
+use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
 impl Display for End {
@@ -23,7 +27,7 @@ impl Display for Transition {
         if self.count > 0 {
             write!(f, "{:01$b} ", self.bits, self.count.into())?;
         }
-        self.target.fmt(f)
+        self.next.fmt(f)
     }
 }
 
@@ -31,9 +35,9 @@ impl Display for State {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
             Self::Read([zero, one, empty]) => {
-                write!(f, "0 -> {zero}; 1 -> {one}; empty -> {empty}")
+                write!(f, "0 -> {zero}, 1 -> {one}, empty -> {empty}")
             }
-            Self::Write(edge) => edge.fmt(f),
+            Self::Write(transition) => write!(f, "write {transition}"),
             Self::Call { callee, returns } => write!(f, "call {callee}, returning from s{returns}"),
             Self::Return { way, exit } => write!(f, "return {way}, or exit {exit}"),
         }
@@ -44,58 +48,121 @@ fn list<T: Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
 }
 
+/// The name of one of an enum's variants.
+pub(super) fn word(variant: impl fmt::Debug) -> String {
+    format!("{variant:?}").to_lowercase()
+}
+
+impl Display for Program {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        self.write(f, None)
+    }
+}
+
 impl Program {
+    /// The program, with `origin`'s words beside each instruction that starts a new command.
+    pub fn with_origins<'a>(&'a self, origin: &'a dyn Fn(Span) -> String) -> impl Display + 'a {
+        fmt::from_fn(move |f| self.write(f, Some(origin)))
+    }
+
+    fn write(&self, f: &mut Formatter, origin: Option<&dyn Fn(Span) -> String>) -> fmt::Result {
+        self.write_declarations(f)?;
+        let blocks = graph::reverse_postorder(self);
+        for &block in &blocks {
+            writeln!(f, "{block}:")?;
+            self.write_block(f, &self.blocks[block], origin)?;
+        }
+        self.write_tables(f, &blocks)
+    }
+
+    fn write_declarations(&self, f: &mut Formatter) -> fmt::Result {
+        for var in self.vars.values() {
+            writeln!(f, "{} {}", word(var.ty), var.name)?;
+        }
+        for name in self.int_vars.values() {
+            writeln!(f, "int {name}")?;
+        }
+        if self.blank != 0 {
+            writeln!(f, "blank {}", self.blank)?;
+        }
+        Ok(())
+    }
+
+    fn write_block(
+        &self,
+        f: &mut Formatter,
+        data: &BlockData,
+        origin: Option<&dyn Fn(Span) -> String>,
+    ) -> fmt::Result {
+        let mut previous = Span::default();
+        let mut write_line = |line: String, span: Span| {
+            let starts_command = span != previous && span != Span::default();
+            previous = span;
+            match origin.filter(|_| starts_command) {
+                Some(origin) => writeln!(f, "  {line:40} ; {}", origin(span)),
+                None => writeln!(f, "  {line}"),
+            }
+        };
+        for (index, inst) in data.insts.iter().enumerate() {
+            let mut line = self.show_op(inst.op);
+            if inst.op.has_value() {
+                line = format!("{} = {line}", Value::at(index));
+            }
+            write_line(line, inst.span)?;
+        }
+        write_line(self.show_terminator(&data.terminator), data.span)
+    }
+
     fn show_place(&self, place: Place) -> String {
         match place {
             Place::Cell(offset) => format!("cell[{offset}]"),
-            Place::Var(var) => format!("{}.{}", self.int_vars[var], var.as_u32()),
+            Place::Var(var) => self.int_vars[var].clone(),
         }
     }
 
+    fn show_text(&self, text: Text) -> String {
+        format!("\"{}\"", self.texts[text].escape_ascii())
+    }
+
     fn show_op(&self, op: Op) -> String {
-        let text = |text: Text| format!("\"{}\"", self.texts[text].escape_ascii());
+        let text = |text| self.show_text(text);
         let place = |place| self.show_place(place);
-        let lower = |word: &dyn fmt::Debug| format!("{word:?}").to_lowercase();
         match op {
             Op::Const(constant) => constant.to_string(),
             Op::Get(var) => format!("get {}", self.vars[var].name),
             Op::Set(var, value) => format!("set {}, {value}", self.vars[var].name),
-            Op::Binary(operator, a, b) => format!("{} {a}, {b}", lower(&operator)),
+            Op::Binary(operator, a, b) => format!("{} {a}, {b}", word(operator)),
             Op::Select(condition, one, zero) => format!("select {condition}, {one}, {zero}"),
+
             Op::Push { end, count, bits } => format!("push.{end} {count}, {bits}"),
             Op::PushText { text: bits, count } => format!("push_text {count}, {}", text(bits)),
             Op::Pop { end, count, if_short: IfShort::Impossible } => format!("pop.{end} {count}"),
-            Op::Pop { end, count, if_short } => {
-                format!("pop.{end} {count} or {}", lower(&if_short))
-            }
+            Op::Pop { end, count, if_short } => format!("pop.{end} {count} or {}", word(if_short)),
             Op::Length => "length".into(),
             Op::Transduce { transducer, state } => format!("transduce {transducer}, {state}"),
+            Op::WriteDeque { spaced: false } => "write_deque".into(),
+            Op::WriteDeque { spaced: true } => "write_deque spaced".into(),
+
             Op::ReadByte => "read_byte".into(),
             Op::WriteByte(byte) => format!("write_byte {byte}"),
             Op::WriteText(bytes) => format!("write_text {}", text(bytes)),
             Op::WriteRepeated { bytes, count, times } => {
                 format!("write_repeated {count}, {bytes}, {times}")
             }
-            Op::WriteDeque { spaced } => {
-                format!("write_deque{}", if spaced { " spaced" } else { "" })
-            }
             Op::Filter(filter) => format!("run {filter}"),
             Op::Note(message) => format!("note {}", text(message)),
             Op::FailIf { condition, failure, message } => {
-                format!("{}_if {condition}, {}", lower(&failure), text(message))
+                format!("{}_if {condition}, {}", word(failure), text(message))
             }
-            Op::Seek(distance) => format!("seek {distance}"),
+            Op::Step(label) => format!("step {}", text(label)),
+
             Op::Assign(to, value) => format!("{} = {}", place(to), self.integers[value]),
             Op::Copy { to, from } => format!("{} = {}", place(to), place(from)),
             Op::Swap(a, b) => format!("swap {}, {}", place(a), place(b)),
             Op::Add { to, from } => format!("{} += {}", place(to), place(from)),
             Op::MulAdd { place: to, factor, addend } => {
-                format!(
-                    "{0} = {0} * {1} + {2}",
-                    place(to),
-                    self.integers[factor],
-                    self.integers[addend]
-                )
+                let to = place(to);
+                format!("{to} = {to} * {} + {}", self.integers[factor], self.integers[addend])
             }
             Op::Clamp(int) => format!("clamp {}", place(int)),
             Op::Saturate(int) => format!("saturate {}", place(int)),
@@ -103,21 +170,18 @@ impl Program {
                 format!("error_if_negative {}, {}", place(int), text(message))
             }
             Op::WriteInt(int) => format!("write_int {}", place(int)),
+
+            Op::Seek(distance) => format!("seek {distance}"),
             Op::ReadLine(offset) => format!("read_line cell[{offset}]"),
             Op::FastForward { cell_loop, counter } => {
-                format!("fast_forward {cell_loop}, {}", place(Place::Var(counter)))
+                format!("fast_forward {cell_loop}, {}", self.int_vars[counter])
             }
             Op::Fill(offset) => format!("fill cell[{offset}]"),
             Op::WriteStack => "write_stack".into(),
             Op::RunStackCode { code, count, numeral } => {
-                format!(
-                    "evaluate {} {}, {}",
-                    lower(&numeral),
-                    place(Place::Var(code)),
-                    place(Place::Var(count))
-                )
+                let code = &self.int_vars[code];
+                format!("run_stack_code {} {code}, {}", word(numeral), self.int_vars[count])
             }
-            Op::Step(label) => format!("step {}", text(label)),
         }
     }
 
@@ -129,73 +193,62 @@ impl Program {
             Terminator::Branch(value, _) => format!("branch {value} [{targets}]"),
             Terminator::Switch(value, _) => format!("switch {value} [{targets}]"),
             Terminator::Repeat(counter, _) => {
-                format!("repeat {} [{targets}]", self.show_place(Place::Var(*counter)))
+                format!("repeat {} [{targets}]", self.int_vars[*counter])
             }
             Terminator::Call(blocks) => format!("call {} [{targets}]", blocks[0]),
-            Terminator::Return(index) => format!("return {index}"),
+            Terminator::Return(way) => format!("return {way}"),
         }
     }
 
-    fn write_table(&self, f: &mut Formatter, op: Op) -> fmt::Result {
-        match op {
-            Op::Transduce { transducer: id, .. } => {
-                let transducer = &self.transducers[id];
-                writeln!(f, "{id} reads from the {}:", transducer.reads_from)?;
-                for (number, state) in transducer.states.iter().enumerate() {
-                    writeln!(f, "  s{number}: {state}")?;
-                }
+    fn write_tables(&self, f: &mut Formatter, blocks: &[Block]) -> fmt::Result {
+        let mut transducers = BTreeSet::new();
+        let mut filters = BTreeSet::new();
+        let mut cell_loops = BTreeSet::new();
+        for op in blocks.iter().flat_map(|&block| self.blocks[block].ops()) {
+            if let Op::Transduce { transducer, .. } = op {
+                transducers.insert(transducer);
+            } else if let Op::Filter(filter) = op {
+                filters.insert(filter);
+            } else if let Op::FastForward { cell_loop, .. } = op {
+                cell_loops.insert(cell_loop);
             }
-            Op::Filter(id) => writeln!(f, "{id}: {} x 256 steps", self.filters[id].states.len())?,
-            Op::FastForward { cell_loop: id, .. } => {
-                let CellLoop { cells, iteration } = &self.cell_loops[id];
-                writeln!(f, "{id}:")?;
-                for (cell, row) in cells.iter().zip(&iteration.updates) {
-                    writeln!(f, "  cell[{cell}] = [{}]", list(row))?;
-                }
-                iteration
-                    .guards
-                    .iter()
-                    .try_for_each(|guard| writeln!(f, "  0 <= [{}]", list(guard)))?;
+        }
+        for id in transducers {
+            writeln!(f, "{id} reads from the {}:", self.transducers[id].reads_from)?;
+            for (number, state) in self.transducers[id].states.iter().enumerate() {
+                writeln!(f, "  s{number}: {state}")?;
             }
-            _ => {}
+        }
+        for id in filters {
+            writeln!(f, "{id} has {} states:", self.filters[id].states.len())?;
+            self.write_filter(f, &self.filters[id])?;
+        }
+        for id in cell_loops {
+            writeln!(f, "{id}:")?;
+            let CellLoop { cells, iteration } = &self.cell_loops[id];
+            for (cell, update) in cells.iter().zip(&iteration.updates) {
+                writeln!(f, "  cell[{cell}] = [{}]", list(update))?;
+            }
+            for guard in &iteration.guards {
+                writeln!(f, "  0 <= [{}]", list(guard))?;
+            }
         }
         Ok(())
     }
 
-    /// The program, with `origin`'s words beside each instruction that starts a new command.
-    pub fn display<'a>(
-        &'a self,
-        origin: impl Fn(Span) -> Option<String> + 'a,
-    ) -> impl Display + 'a {
-        fmt::from_fn(move |f| {
-            let order = graph::reverse_postorder(self);
-            for &block in &order {
-                let data = &self.blocks[block];
-                writeln!(f, "{block}:")?;
-                let insts = data.insts.iter().enumerate().map(|(index, inst)| {
-                    match verify::has_value(inst.op) {
-                        true => {
-                            (format!("{} = {}", Value::at(index), self.show_op(inst.op)), inst.span)
-                        }
-                        false => (self.show_op(inst.op), inst.span),
-                    }
-                });
-                let mut last = Span::default();
-                for (line, span) in
-                    insts.chain([(self.show_terminator(&data.terminator), data.span)])
-                {
-                    let is_new =
-                        std::mem::replace(&mut last, span) != span && span != Span::default();
-                    match is_new.then(|| origin(span)).flatten() {
-                        Some(origin) => writeln!(f, "  {line:40} ; {origin}")?,
-                        None => writeln!(f, "  {line}")?,
-                    }
+    /// A line for each range of bytes that a state treats alike.
+    fn write_filter(&self, f: &mut Formatter, filter: &Filter) -> fmt::Result {
+        for (number, transitions) in filter.states.iter().enumerate() {
+            let mut first = 0;
+            for alike in transitions.chunk_by(|a, b| a == b) {
+                if let Some(FilterTransition { output, next }) = alike[0] {
+                    let last = first + alike.len() - 1;
+                    let output = self.show_text(output);
+                    writeln!(f, "  s{number}: {first} to {last} -> {output} s{next}")?;
                 }
+                first += alike.len();
             }
-            order
-                .iter()
-                .flat_map(|&block| self.blocks[block].ops())
-                .try_for_each(|op| self.write_table(f, op))
-        })
+        }
+        Ok(())
     }
 }

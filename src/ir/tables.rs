@@ -16,6 +16,10 @@ impl<K: EntityRef, V: Hash + Eq> Interner<K, V> {
         Self(IndexSet::default(), PhantomData)
     }
 
+    pub fn contains(&self, key: K) -> bool {
+        key.index() < self.0.len()
+    }
+
     pub fn intern(&mut self, value: V) -> K {
         K::new(self.0.insert_full(value).0)
     }
@@ -31,6 +35,12 @@ impl<K: EntityRef, V> Index<K> for Interner<K, V> {
 
 /// A machine that pops bits at one end of the deque and pushes at the other. It is finite-state,
 /// but for calls within itself. It takes no exit during one of those, except to halt.
+///
+/// This one inverts every bit for as long as there are any:
+///
+/// ```text
+/// s0: 0 -> 1 s0, 1 -> 0 s0, empty -> exit 0
+/// ```
 #[derive(Clone)]
 pub struct Transducer {
     pub reads_from: End,
@@ -39,7 +49,7 @@ pub struct Transducer {
 
 #[derive(Clone, Copy)]
 pub enum State {
-    /// Pops a bit. The edges are for a 0, for a 1, and for an empty deque.
+    /// Pops a bit. The transitions are for a 0, for a 1, and for an empty deque.
     Read([Transition; 3]),
     Write(Transition),
     /// The states that it can return to are consecutive, from `returns`.
@@ -59,9 +69,10 @@ pub struct Transition {
     /// The bits to push, the first one highest.
     pub bits: u64,
     pub count: u8,
-    pub target: Next,
+    pub next: Next,
 }
 
+/// Where a transition leads.
 #[derive(Clone, Copy)]
 pub enum Next {
     State(u32),
@@ -69,16 +80,16 @@ pub enum Next {
 }
 
 /// A finite-state machine from input bytes to output bytes. It stops at the end of the input,
-/// and before a byte for which it has no step.
+/// and before a byte for which it has no transition.
 #[derive(Clone)]
 pub struct Filter {
     pub states: Vec<[Option<FilterTransition>; 256]>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct FilterTransition {
     pub output: Text,
-    pub target: u16,
+    pub next: u16,
 }
 
 /// One iteration of a loop, as an affine function of some cells.

@@ -1,7 +1,8 @@
-//! The rules that every program keeps, whichever front end or pass it came from.
+//! The rules that every program keeps, whichever front end or pass it came from. The backend and
+//! the runtime's unsafe code rely on them.
 
 use super::*;
-use crate::shared::abi::{CELL_REACH, MAX_BITS, MAX_INT_VARS, MAX_VARS};
+use crate::shared::abi::{CELL_REACH, FILTER_LEAVES, MAX_BITS, MAX_INT_VARS, MAX_VARS};
 use cranelift_entity::SecondaryMap;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -10,7 +11,7 @@ pub enum Fault {
     TooMany,
     #[error("the block is too long")]
     TooLong,
-    #[error("a target or variable does not exist")]
+    #[error("a target, variable, constant or table does not exist")]
     Dangling,
     #[error("an operand is not an earlier value of the block")]
     Undefined,
@@ -24,163 +25,258 @@ pub enum Fault {
     Aliased,
     #[error("a return has no frame, or its caller has no such place to return to")]
     BadReturn,
-    #[error("a transducer's edge is malformed")]
+    #[error("a transition leads to no state, or writes too much")]
     BadTransition,
+    #[error("a loop's forms do not match its cells")]
+    BadForm,
 }
 
-pub fn has_value(op: Op) -> bool {
-    op.is_pure()
-        || matches!(op, Op::Pop { .. } | Op::Transduce { .. } | Op::ReadByte | Op::Filter(_))
-}
+type Check<T = ()> = Result<T, Fault>;
 
 /// The first broken rule, and the block that breaks it.
 pub fn verify(program: &Program) -> Result<(), (Block, Fault)> {
-    let at_entry = |fault| (program.entry, fault);
-    let fits = program.vars.len() <= MAX_VARS && program.int_vars.len() <= MAX_INT_VARS;
-    require(fits, Fault::TooMany).map_err(at_entry)?;
-    program.transducers.values().try_for_each(check_transducer).map_err(at_entry)?;
+    if program.vars.len() > MAX_VARS || program.int_vars.len() > MAX_INT_VARS {
+        return Err((program.entry, Fault::TooMany));
+    }
     for (block, data) in program.blocks.iter() {
-        check_block(program, data).map_err(|fault| (block, fault))?;
+        let mut checker = BlockChecker { program, types: Vec::new() };
+        checker.block(data).map_err(|fault| (block, fault))?;
     }
     check_returns(program)
 }
 
-fn require(holds: bool, fault: Fault) -> Result<(), Fault> {
+fn require(holds: bool, fault: Fault) -> Check {
     if holds { Ok(()) } else { Err(fault) }
 }
 
-fn check_block(program: &Program, data: &BlockData) -> Result<(), Fault> {
-    require(data.insts.len() <= MAX_BLOCK_LENGTH, Fault::TooLong)?;
-    let mut types = Types(Vec::new());
-    for op in data.ops() {
-        let ty = check_op(program, op, &types)?;
-        types.0.push(has_value(op).then_some(ty));
-    }
-    require(
-        data.terminator.successors().iter().all(|&target| program.blocks.is_valid(target)),
-        Fault::Dangling,
-    )?;
-    match &data.terminator {
-        Terminator::Branch(condition, _) => types.require_bit(*condition),
-        Terminator::Switch(index, targets) => {
-            types.of(*index).and(require(!targets.is_empty(), Fault::Dangling))
+fn check_count(count: u8, most: u8) -> Check {
+    require((1..=most).contains(&count), Fault::BadCount)
+}
+
+struct BlockChecker<'p> {
+    program: &'p Program,
+    /// Of the instructions so far. Nothing for one that has no value.
+    types: Vec<Option<Type>>,
+}
+
+impl BlockChecker<'_> {
+    fn block(&mut self, data: &BlockData) -> Check {
+        require(data.insts.len() <= MAX_BLOCK_LENGTH, Fault::TooLong)?;
+        for op in data.ops() {
+            for operand in op.operands() {
+                self.type_of(operand)?;
+            }
+            self.places(&op.places())?;
+            self.op(op)?;
+            self.types.push(self.result_type(op)?);
         }
-        Terminator::Repeat(counter, _) => check_place(program, Place::Var(*counter)),
-        Terminator::Call(targets) => require(!targets.is_empty(), Fault::Dangling),
-        Terminator::Halt | Terminator::Jump(_) | Terminator::Return(_) => Ok(()),
-    }
-}
-
-struct Types(Vec<Option<Type>>);
-
-impl Types {
-    fn of(&self, value: Value) -> Result<Type, Fault> {
-        self.0.get(value.index()).copied().flatten().ok_or(Fault::Undefined)
+        self.terminator(&data.terminator)
     }
 
-    fn require_bit(&self, value: Value) -> Result<(), Fault> {
-        require(self.of(value)? == Type::Bit, Fault::NotABit)
-    }
-}
-
-fn check_place(program: &Program, place: Place) -> Result<(), Fault> {
-    match place {
-        Place::Cell(offset) => {
-            require(offset.unsigned_abs() <= CELL_REACH as u8, Fault::OutOfReach)
+    fn terminator(&self, terminator: &Terminator) -> Check {
+        for &successor in terminator.successors() {
+            require(self.program.blocks.is_valid(successor), Fault::Dangling)?;
         }
-        Place::Var(var) => require(program.int_vars.is_valid(var), Fault::Dangling),
+        match terminator {
+            Terminator::Branch(condition, _) => self.require_bit(*condition),
+            Terminator::Switch(index, targets) => {
+                self.type_of(*index)?;
+                require(!targets.is_empty(), Fault::Dangling)
+            }
+            Terminator::Repeat(counter, _) => self.places(&[Place::Var(*counter)]),
+            Terminator::Call(targets) => require(!targets.is_empty(), Fault::Dangling),
+            Terminator::Halt | Terminator::Jump(_) | Terminator::Return(_) => Ok(()),
+        }
+    }
+
+    /// What each kind of operation needs, beyond operands and places that exist.
+    fn op(&self, op: Op) -> Check {
+        let program = self.program;
+        let integer = |integer| require(program.integers.contains(integer), Fault::Dangling);
+        match op {
+            Op::Get(var) => self.type_of_var(var).map(drop),
+            Op::Set(var, value) => {
+                require(self.type_of(value)? <= self.type_of_var(var)?, Fault::NotABit)
+            }
+            Op::Select(condition, ..) => self.require_bit(condition),
+
+            Op::Push { count: 1, bits, .. } => self.require_bit(bits),
+            Op::Pop { count, if_short: IfShort::Zero, .. } => check_count(count, 1),
+            Op::Push { count, .. } | Op::Pop { count, .. } => check_count(count, MAX_BITS),
+            Op::PushText { text, count } => {
+                require(self.text(text)?.len() == count.div_ceil(8) as usize, Fault::BadCount)
+            }
+            Op::Transduce { transducer, .. } => {
+                check_transducer(program.transducers.get(transducer).ok_or(Fault::Dangling)?)
+            }
+
+            Op::WriteText(text) | Op::Note(text) | Op::Step(text) | Op::FailIfNegative(_, text) => {
+                self.text(text).map(drop)
+            }
+            Op::WriteRepeated { count, .. } => check_count(count, 8),
+            Op::Filter(filter) => self.filter(program.filters.get(filter).ok_or(Fault::Dangling)?),
+            Op::FailIf { condition, message, .. } => {
+                self.text(message)?;
+                self.require_bit(condition)
+            }
+
+            Op::Assign(_, value) => integer(value),
+            Op::MulAdd { factor, addend, .. } => integer(factor).and(integer(addend)),
+            Op::ReadLine(offset) | Op::Fill(offset) => self.places(&[Place::Cell(offset)]),
+            Op::FastForward { cell_loop, counter } => {
+                self.places(&[Place::Var(counter)])?;
+                self.cell_loop(program.cell_loops.get(cell_loop).ok_or(Fault::Dangling)?)
+            }
+            Op::RunStackCode { code, count, .. } => {
+                self.places(&[Place::Var(code), Place::Var(count)])
+            }
+
+            Op::Const(_) | Op::Binary(..) | Op::Length | Op::WriteDeque { .. } => Ok(()),
+            Op::ReadByte | Op::WriteByte(_) | Op::Seek(_) | Op::WriteStack => Ok(()),
+            Op::Copy { .. } | Op::Swap(..) | Op::Add { .. } => Ok(()),
+            Op::Clamp(_) | Op::Saturate(_) | Op::WriteInt(_) => Ok(()),
+        }
+    }
+
+    fn result_type(&self, op: Op) -> Check<Option<Type>> {
+        use Binary::{And, Eq, Less, Or, Xor};
+        Ok(match op {
+            Op::Const(0 | 1) | Op::Pop { count: 1, .. } | Op::Binary(Eq | Less, ..) => {
+                Some(Type::Bit)
+            }
+            Op::Get(var) => Some(self.type_of_var(var)?),
+            Op::Binary(And, a, b) => Some(self.type_of(a)?.min(self.type_of(b)?)),
+            Op::Binary(Or | Xor, a, b) | Op::Select(_, a, b) => {
+                Some(self.type_of(a)?.max(self.type_of(b)?))
+            }
+            Op::Const(_)
+            | Op::Binary(..)
+            | Op::Set(..)
+            | deque_ops!()
+            | io_ops!()
+            | place_ops!()
+            | tape_ops!() => op.has_value().then_some(Type::Word),
+        })
+    }
+
+    fn type_of(&self, value: Value) -> Check<Type> {
+        self.types.get(value.index()).copied().flatten().ok_or(Fault::Undefined)
+    }
+
+    fn type_of_var(&self, var: Var) -> Check<Type> {
+        Ok(self.program.vars.get(var).ok_or(Fault::Dangling)?.ty)
+    }
+
+    fn require_bit(&self, value: Value) -> Check {
+        require(self.type_of(value)? == Type::Bit, Fault::NotABit)
+    }
+
+    fn text(&self, text: Text) -> Check<&[u8]> {
+        require(self.program.texts.contains(text), Fault::Dangling)?;
+        Ok(&self.program.texts[text])
+    }
+
+    /// The places that one operation uses together.
+    fn places(&self, places: &[Place]) -> Check {
+        for (index, &place) in places.iter().enumerate() {
+            match place {
+                Place::Cell(offset) => {
+                    require((-CELL_REACH..=CELL_REACH).contains(&offset), Fault::OutOfReach)?
+                }
+                Place::Var(var) => require(self.program.int_vars.is_valid(var), Fault::Dangling)?,
+            }
+            require(!places[..index].contains(&place), Fault::Aliased)?;
+        }
+        Ok(())
+    }
+
+    fn filter(&self, filter: &Filter) -> Check {
+        let states = filter.states.len();
+        require((1..FILTER_LEAVES.into()).contains(&states), Fault::BadTransition)?;
+        for transition in filter.states.iter().flatten().flatten() {
+            let fits = u16::try_from(self.text(transition.output)?.len()).is_ok();
+            require(fits && usize::from(transition.next) < states, Fault::BadTransition)?;
+        }
+        Ok(())
+    }
+
+    fn cell_loop(&self, CellLoop { cells, iteration }: &CellLoop) -> Check {
+        let places: Vec<Place> = cells.iter().map(|&offset| Place::Cell(offset)).collect();
+        self.places(&places)?;
+        require(iteration.updates.len() == cells.len(), Fault::BadForm)?;
+        for form in iteration.updates.iter().chain(&iteration.guards) {
+            require(form.len() == cells.len() + 1, Fault::BadForm)?;
+        }
+        Ok(())
     }
 }
 
-/// Returns the type of the instruction's value, if it has one.
-fn check_op(program: &Program, op: Op, types: &Types) -> Result<Type, Fault> {
-    op.operands().into_iter().try_for_each(|operand| types.of(operand).map(drop))?;
-    let places = match op {
-        Op::ReadLine(offset) | Op::Fill(offset) => [Place::Cell(offset)].into_iter().collect(),
-        Op::FastForward { counter, .. } => [Place::Var(counter)].into_iter().collect(),
-        Op::RunStackCode { code, count, .. } => [Place::Var(code), Place::Var(count)].into(),
-        _ => op.places(),
+fn check_transducer(transducer: &Transducer) -> Check {
+    let exists = |next| match next {
+        Next::State(state) => (state as usize) < transducer.states.len(),
+        Next::Exit(_) => true,
     };
-    places.iter().try_for_each(|&place| check_place(program, place))?;
-    require(!matches!(places[..], [a, b] if a == b), Fault::Aliased)?;
-
-    let var_type = |var| program.vars.get(var).map(|data| data.ty).ok_or(Fault::Dangling);
-    let count_up_to = |count: u8, most: u8| require((1..=most).contains(&count), Fault::BadCount);
-    match op {
-        Op::Set(var, value) => require(types.of(value)? <= var_type(var)?, Fault::NotABit)?,
-        Op::Select(condition, ..) | Op::FailIf { condition, .. } => types.require_bit(condition)?,
-        Op::Pop { count, if_short: IfShort::Zero, .. } => count_up_to(count, 1)?,
-        Op::Push { count: 1, bits, .. } => types.require_bit(bits)?,
-        Op::Push { count, .. } | Op::Pop { count, .. } => count_up_to(count, MAX_BITS)?,
-        Op::PushText { text, count } => {
-            require(program.texts[text].len() == count.div_ceil(8) as usize, Fault::BadCount)?
-        }
-        Op::WriteRepeated { count, .. } => count_up_to(count, 8)?,
-        _ => {}
-    }
-    Ok(match op {
-        Op::Const(0 | 1) | Op::Pop { count: 1, .. } | Op::Binary(Binary::Eq | Binary::Less, ..) => {
-            Type::Bit
-        }
-        Op::Get(var) => var_type(var)?,
-        Op::Binary(Binary::And, a, b) => types.of(a)?.min(types.of(b)?),
-        Op::Binary(Binary::Or | Binary::Xor, a, b) | Op::Select(_, a, b) => {
-            types.of(a)?.max(types.of(b)?)
-        }
-        _ => Type::Word,
-    })
-}
-
-fn check_transducer(transducer: &Transducer) -> Result<(), Fault> {
-    let exists = |state: u32| (state as usize) < transducer.states.len();
-    let lands = |target| !matches!(target, Next::State(state) if !exists(state));
-    let is_sound = |edge: &Transition| {
-        lands(edge.target) && edge.count <= MAX_BITS && edge.bits >> edge.count == 0
+    let is_sound = |&Transition { bits, count, next }: &Transition| {
+        exists(next) && count <= MAX_BITS && bits >> count == 0
     };
-    let sound = transducer.states.iter().all(|state| match *state {
-        State::Read(edges) => edges.iter().all(is_sound),
-        State::Write(edge) => is_sound(&edge),
-        State::Call { callee, returns } => lands(callee) && exists(returns),
-        State::Return { .. } => true,
-    });
-    require(sound, Fault::BadTransition)
+    for state in &transducer.states {
+        let is_sound = match state {
+            State::Read(transitions) => transitions.iter().all(is_sound),
+            State::Write(transition) => is_sound(transition),
+            State::Call { callee, returns } => exists(*callee) && exists(Next::State(*returns)),
+            State::Return { .. } => true,
+        };
+        require(is_sound, Fault::BadTransition)?;
+    }
+    Ok(())
 }
 
+/// Each return needs its frame to have enough places to return to. That need flows backwards
+/// through the blocks that share the frame, and each call must meet its callee's.
 fn check_returns(program: &Program) -> Result<(), (Block, Fault)> {
-    // How many places to return to each block needs its frame to have.
-    let mut needs = SecondaryMap::<Block, usize>::new();
     let predecessors = graph::Predecessors::new(program);
-    let returns = program.blocks.iter().filter_map(|(block, data)| match data.terminator {
-        Terminator::Return(index) => Some((block, usize::from(index) + 1)),
-        _ => None,
-    });
-    let mut pending: Vec<_> = returns.collect();
-    while let Some((block, need)) = pending.pop() {
-        if needs[block] < need {
-            needs[block] = need;
-            let shares_frame = |data: &BlockData| match data.terminator {
-                Terminator::Call(_) => data.terminator.local_successors().contains(&block),
-                // Which exits a transducer can take depends on the state that it is entered in.
-                Terminator::Switch(exit, _) => !matches!(data.op(exit), Op::Transduce { .. }),
-                _ => true,
-            };
-            let local =
-                predecessors.of(block).iter().filter(|&&from| shares_frame(&program.blocks[from]));
-            pending.extend(local.map(|&from| (from, need)));
+    let mut needs = SecondaryMap::<Block, usize>::new();
+    let mut pending = Vec::new();
+    for (block, data) in program.blocks.iter() {
+        if let Terminator::Return(way) = data.terminator {
+            pending.push((block, usize::from(way) + 1));
         }
     }
-    let calls = program.blocks.iter().filter_map(|(block, data)| {
-        Some((block, data.terminator.callee()?, data.terminator.local_successors().len()))
-    });
-    match calls
-        .chain([(program.entry, program.entry, 0)])
-        .find(|&(_, callee, places)| needs[callee] > places)
-    {
-        Some((block, ..)) => Err((block, Fault::BadReturn)),
-        None => Ok(()),
+    while let Some((block, need)) = pending.pop() {
+        if needs[block] >= need {
+            continue;
+        }
+        needs[block] = need;
+        for &predecessor in predecessors.of(block) {
+            if surely_shares_frame(&program.blocks[predecessor], block) {
+                pending.push((predecessor, need));
+            }
+        }
+    }
+
+    if needs[program.entry] > 0 {
+        return Err((program.entry, Fault::BadReturn));
+    }
+    for (block, data) in program.blocks.iter() {
+        if let Some(callee) = data.terminator.callee()
+            && needs[callee] > data.terminator.local_successors().len()
+        {
+            return Err((block, Fault::BadReturn));
+        }
+    }
+    Ok(())
+}
+
+fn surely_shares_frame(from: &BlockData, to: Block) -> bool {
+    match from.terminator {
+        Terminator::Call(_) => from.terminator.local_successors().contains(&to),
+        // Which exits a transducer can take depends on the state that it is entered in.
+        Terminator::Switch(exit, _) => !matches!(from.op(exit), Op::Transduce { .. }),
+        _ => true,
     }
 }
 
+/// The faults that the IR's text cannot express. The others are in `tests/verifier`.
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -195,78 +291,48 @@ mod tests {
 
     #[test]
     fn too_many_variables() {
-        assert_fault(Fault::TooMany, |b| {
-            (0..=MAX_VARS).for_each(|_| _ = b.program.add_var("x", Type::Bit))
+        assert_fault(Fault::TooMany, |builder| {
+            for _ in 0..=MAX_VARS {
+                builder.program.add_var("x", Type::Bit);
+            }
+        });
+        assert_fault(Fault::TooMany, |builder| {
+            for _ in 0..=MAX_INT_VARS {
+                builder.program.add_int_var("x");
+            }
         });
     }
 
     #[test]
     fn long_block() {
-        assert_fault(Fault::TooLong, |b| (0..=MAX_BLOCK_LENGTH).for_each(|_| _ = b.constant(0)));
-    }
-
-    #[test]
-    fn missing_block_or_variable() {
-        assert_fault(Fault::Dangling, |b| b.terminate(Terminator::Jump(Block::from_u32(7))));
-        assert_fault(Fault::Dangling, |b| _ = b.get(Var::from_u32(0)));
-        assert_fault(Fault::Dangling, |b| b.assign(Place::Var(IntVar::from_u32(0)), 1));
-    }
-
-    #[test]
-    fn operand_that_is_later_or_no_value() {
-        assert_fault(Fault::Undefined, |b| _ = b.emit(Op::WriteByte(Value::at(0))));
-        assert_fault(Fault::Undefined, |b| {
-            let nothing = b.emit(Op::Seek(1));
-            b.emit(Op::WriteByte(nothing));
+        assert_fault(Fault::TooLong, |builder| {
+            for _ in 0..=MAX_BLOCK_LENGTH {
+                builder.constant(0);
+            }
         });
     }
 
     #[test]
-    fn word_as_bit() {
-        assert_fault(Fault::NotABit, |b| {
-            let byte = b.emit(Op::ReadByte);
-            let entry = b.program.entry;
-            b.terminate(Terminator::Branch(byte, [entry; 2]));
-        });
-        assert_fault(Fault::NotABit, |b| {
-            let var = b.program.add_var("x", Type::Bit);
-            b.set_constant(var, 2);
-        });
+    fn missing_variable_or_constant() {
+        for op in [
+            Op::Get(Var::from_u32(0)),
+            Op::Clamp(Place::Var(IntVar::from_u32(0))),
+            Op::WriteText(Text::from_u32(0)),
+            Op::Assign(Place::Cell(0), Integer::from_u32(0)),
+        ] {
+            assert_fault(Fault::Dangling, |builder| _ = builder.emit(op));
+        }
     }
 
     #[test]
-    fn bad_counts() {
-        assert_fault(Fault::BadCount, |b| b.push_constant(End::Back, 0, MAX_BITS + 1));
-        assert_fault(Fault::BadCount, |b| {
-            _ = b.emit(Op::Pop { end: End::Back, count: 2, if_short: IfShort::Zero })
+    fn call_of_nothing() {
+        assert_fault(Fault::Dangling, |builder| {
+            builder.terminate(Terminator::Call(SmallVec::new()))
         });
     }
 
     #[test]
-    fn far_cell() {
-        assert_fault(Fault::OutOfReach, |b| b.assign(Place::Cell(-CELL_REACH - 1), 0));
-    }
-
-    #[test]
-    fn same_place_twice() {
-        assert_fault(Fault::Aliased, |b| {
-            _ = b.emit(Op::Add { to: Place::Cell(0), from: Place::Cell(0) })
-        });
-    }
-
-    #[test]
-    fn return_to_nowhere() {
-        assert_fault(Fault::BadReturn, |b| b.terminate(Terminator::Return(0)));
-        assert_fault(Fault::BadReturn, |b| {
-            let callee = b.routine(|b| b.terminate(Terminator::Return(1)));
-            b.call(callee);
-        });
-    }
-
-    #[test]
-    fn edge_to_missing_state() {
-        let edge = Transition { bits: 0, count: 0, target: Next::State(1) };
-        let transducer = Transducer { reads_from: End::Front, states: vec![State::Write(edge)] };
-        assert_fault(Fault::BadTransition, |b| _ = b.program.transducers.push(transducer));
+    fn operand_that_comes_later() {
+        assert_fault(Fault::Undefined, |builder| _ = builder.emit(Op::WriteByte(Value::at(0))));
     }
 }

@@ -1,6 +1,6 @@
 //! Windows and macOS executables, linked by LLD. Text stubs stand in for the system's library.
 
-use super::{Error, Options};
+use super::LinkOptions;
 use crate::show::{printable, shown};
 use crate::target::{Architecture, MACOS_VERSION, System};
 use std::env::{self, consts::EXE_SUFFIX};
@@ -15,7 +15,7 @@ const LIBSYSTEM: &str = include_str!("../../runtime/stubs/libSystem.tbd");
 /// from some, such as `LINK`.
 const NEEDED_TO_START: [&str; 4] = ["PATH", "LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "SYSTEMROOT"];
 
-pub fn link(object: &[u8], runtime: &[u8], options: Options) -> Result<Vec<u8>, Error> {
+pub fn link(object: &[u8], runtime: &[u8], options: LinkOptions) -> Result<Vec<u8>, String> {
     let is_windows = options.target.system == System::Windows;
     let linker = match options.linker {
         // The linker runs in another folder, but a bare name is still looked up on PATH.
@@ -23,10 +23,15 @@ pub fn link(object: &[u8], runtime: &[u8], options: Options) -> Result<Vec<u8>, 
             std::path::absolute(path).unwrap_or(path.into())
         }
         Some(name) => name.into(),
-        None => find(if is_windows { "lld-link" } else { "ld64.lld" })
-            .ok_or(Error::NoLinker(options.target.triple))?,
+        None => find(if is_windows { "lld-link" } else { "ld64.lld" }).ok_or_else(|| {
+            format!(
+                "{} needs the LLD linker: install Rust (its toolchain has `rust-lld`) \
+                 or your system's `lld` package, or give `--linker PATH`",
+                options.target.triple()
+            )
+        })?,
     };
-    let no_room = |error: std::io::Error| Error::Failed(format!("no temporary files: {error}"));
+    let no_room = |error: std::io::Error| format!("no temporary files: {error}");
     let folder = tempfile::tempdir().map_err(no_room)?;
     let write =
         |name: &str, bytes: &[u8]| fs::write(folder.path().join(name), bytes).map_err(no_room);
@@ -52,13 +57,13 @@ pub fn link(object: &[u8], runtime: &[u8], options: Options) -> Result<Vec<u8>, 
         };
         let symbols = if options.keep_symbols { "-S" } else { "-S -x" };
         run(&format!(
-            "-flavor darwin -arch {machine} -platform_version macos {MACOS_VERSION} {MACOS_VERSION} \
+            "-flavor darwin -arch {machine} \
+             -platform_version macos {MACOS_VERSION} {MACOS_VERSION} \
              -dead_strip {symbols} -o program program.o runtime.a libSystem.tbd"
         ))?;
     }
     let output = folder.path().join(format!("program{}", options.target.executable_suffix()));
-    fs::read(output)
-        .map_err(|_| Error::Failed(format!("{} wrote nothing; is it LLD?", shown(&linker))))
+    fs::read(output).map_err(|_| format!("{} wrote nothing; is it LLD?", shown(&linker)))
 }
 
 /// rustc tells the linker which symbols a DLL should not export. That means nothing for an
@@ -68,13 +73,15 @@ fn without_export_directives(archive: &[u8]) -> Vec<u8> {
     let mut bytes = archive.to_vec();
     for start in (0..archive.len()).filter(|&at| archive[at..].starts_with(DIRECTIVE)) {
         let directive = bytes[start + 1..].iter_mut().take_while(|byte| byte.is_ascii_graphic());
-        directive.for_each(|byte| *byte = b' ');
+        for byte in directive {
+            *byte = b' ';
+        }
     }
     bytes
 }
 
 /// `arguments` are esoc's own words, and name only files in `folder`.
-fn run(linker: &Path, folder: &Path, arguments: &str) -> Result<(), Error> {
+fn run(linker: &Path, folder: &Path, arguments: &str) -> Result<(), String> {
     let variables = NEEDED_TO_START.into_iter().filter_map(|name| Some((name, env::var_os(name)?)));
     let output = Command::new(linker)
         .env_clear()
@@ -89,9 +96,9 @@ fn run(linker: &Path, folder: &Path, arguments: &str) -> Result<(), Error> {
             let said = String::from_utf8_lossy(&output.stderr);
             let complaint = said.lines().find(|line| !line.contains("warning:"));
             let complaint = printable(complaint.unwrap_or("is it LLD?"));
-            Err(Error::Failed(format!("{} failed ({}): {complaint}", shown(linker), output.status)))
+            Err(format!("{} failed ({}): {complaint}", shown(linker), output.status))
         }
-        Err(error) => Err(Error::Failed(format!("cannot run {}: {error}", shown(linker)))),
+        Err(error) => Err(format!("cannot run {}: {error}", shown(linker))),
     }
 }
 

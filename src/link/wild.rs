@@ -1,31 +1,34 @@
 //! Linux executables, linked in this process and in memory by the Wild linker.
 
-use super::{Error, Options};
+use super::LinkOptions;
 use crate::show::quoted;
 use crate::target::Architecture;
 use libwild::error::Result as WildResult;
 use libwild::{FileSystem, FileType, InputFileData, OutputFileData, OutputOptions};
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 
 const OBJECT: &str = "program.o";
 const RUNTIME: &str = "runtime.a";
 
-/// The variables that Wild would obey. It cannot be told to ignore them, and with one of them it
-/// deletes a folder.
-pub fn settings_in_environment() -> Vec<OsString> {
-    let is_setting = |name: &OsString| {
-        name.as_encoded_bytes().get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b"WILD_"))
-    };
-    std::env::vars_os().map(|(name, _)| name).filter(is_setting).collect()
+/// Wild cannot be told to ignore its variables, and with one of them it deletes a folder. A library
+/// cannot safely remove them either, so it refuses; the command line removes them as it starts.
+fn refuse_settings_in_environment() -> Result<(), String> {
+    for (name, _) in std::env::vars_os() {
+        let name = name.to_string_lossy();
+        if name.to_ascii_uppercase().starts_with("WILD_") {
+            return Err(format!("the linker would obey the variable {}; unset it", quoted(&name)));
+        }
+    }
+    Ok(())
 }
 
-pub fn link(object: Vec<u8>, runtime: &'static [u8], options: Options) -> Result<Vec<u8>, Error> {
-    if let Some(name) = settings_in_environment().first() {
-        let name = quoted(&name.to_string_lossy());
-        return Err(Error::Failed(format!("the linker would obey the variable {name}; unset it")));
-    }
+pub fn link(
+    object: Vec<u8>,
+    runtime: &'static [u8],
+    options: LinkOptions,
+) -> Result<Vec<u8>, String> {
+    refuse_settings_in_environment()?;
     // The page size is the largest that each architecture's kernels are built with.
     let (emulation, page_size) = match options.target.architecture {
         Architecture::X86_64 => ("elf_x86_64", "max-page-size=4096"),
@@ -33,50 +36,36 @@ pub fn link(object: Vec<u8>, runtime: &'static [u8], options: Options) -> Result
         Architecture::Riscv64 => ("elf64lriscv", "max-page-size=65536"),
     };
     let strip = if options.keep_symbols { "--strip-debug" } else { "--strip-all" };
-    let arguments = [
-        "wild",
-        "-flavor",
-        "gnu",
-        "-m",
-        emulation,
-        "-static",
-        "--gc-sections",
-        strip,
-        "-z",
-        "noexecstack",
-        "-z",
-        page_size,
-        OBJECT,
-        RUNTIME,
-        "-o",
-        "program",
-    ];
+    let arguments = format!(
+        "wild -flavor gnu -m {emulation} -static --gc-sections {strip} -z noexecstack \
+         -z {page_size} {OBJECT} {RUNTIME} -o program"
+    );
 
     let (output, finished) = mpsc::channel();
-    let files = Memory { object: Arc::new(object), runtime, output };
+    let files = MemoryFileSystem { object: Arc::new(object), runtime, output };
     let run = || {
-        let mut parsed = libwild::Args::new(|| arguments.into_iter())?;
-        parsed.parse(|| arguments.into_iter())?;
+        let mut parsed = libwild::Args::new(|| arguments.split(' '))?;
+        parsed.parse(|| arguments.split(' '))?;
         libwild::Linker::with_file_system(files).run(&parsed).map(drop)
     };
-    run().map_err(|error| Error::Failed(error.to_string()))?;
-    finished.try_recv().map_err(|_| Error::Failed("the linker wrote nothing".into()))
+    run().map_err(|error| error.to_string())?;
+    finished.try_recv().map_err(|_| "the linker wrote nothing".into())
 }
 
 /// A file system that has the two inputs, and sends the output back.
-struct Memory {
+struct MemoryFileSystem {
     object: Arc<Vec<u8>>,
     runtime: &'static [u8],
     output: mpsc::Sender<Vec<u8>>,
 }
 
 #[derive(Debug)]
-enum Input {
+enum InputFile {
     Object(Arc<Vec<u8>>),
     Runtime(&'static [u8]),
 }
 
-impl InputFileData for Input {
+impl InputFileData for InputFile {
     fn bytes(&self) -> &[u8] {
         match self {
             Self::Object(bytes) => bytes,
@@ -85,35 +74,39 @@ impl InputFileData for Input {
     }
 }
 
-struct Output(Vec<u8>, mpsc::Sender<Vec<u8>>);
+struct OutputFile {
+    bytes: Vec<u8>,
+    finished: mpsc::Sender<Vec<u8>>,
+}
 
-impl OutputFileData for Output {
+impl OutputFileData for OutputFile {
     fn bytes(&self) -> &[u8] {
-        &self.0
+        &self.bytes
     }
 
     fn bytes_mut(&mut self) -> &mut [u8] {
-        &mut self.0
+        &mut self.bytes
     }
 
     fn finish(self) -> WildResult {
-        Ok(self.1.send(self.0)?)
+        Ok(self.finished.send(self.bytes)?)
     }
 }
 
-impl FileSystem for Memory {
-    type Input = Input;
-    type Output = Output;
+impl FileSystem for MemoryFileSystem {
+    type Input = InputFile;
+    type Output = OutputFile;
 
-    fn open_input(&self, path: &Path, _: bool) -> WildResult<(Input, Option<Arc<std::fs::File>>)> {
-        Ok((
-            if path.ends_with(OBJECT) {
-                Input::Object(self.object.clone())
-            } else {
-                Input::Runtime(self.runtime)
-            },
-            None,
-        ))
+    fn open_input(
+        &self,
+        path: &Path,
+        _: bool,
+    ) -> WildResult<(InputFile, Option<Arc<std::fs::File>>)> {
+        let file = match path.ends_with(OBJECT) {
+            true => InputFile::Object(self.object.clone()),
+            false => InputFile::Runtime(self.runtime),
+        };
+        Ok((file, None))
     }
 
     fn file_type(&self, path: &Path) -> WildResult<FileType> {
@@ -135,8 +128,8 @@ impl FileSystem for Memory {
         Ok(())
     }
 
-    fn create_output(&self, _: Arc<Path>, options: OutputOptions) -> WildResult<Output> {
-        Ok(Output(vec![0; options.size as usize], self.output.clone()))
+    fn create_output(&self, _: Arc<Path>, options: OutputOptions) -> WildResult<OutputFile> {
+        Ok(OutputFile { bytes: vec![0; options.size as usize], finished: self.output.clone() })
     }
 
     fn write_auxiliary(&self, _: &Path, _: &[u8]) -> WildResult {

@@ -1,6 +1,17 @@
 //! Replaces a loop with a constant count by its result, if all it does after the first iteration
-//! is to add constants to cells and perhaps negate them. That leaves straight code, so a loop
-//! around it may then go the same way.
+//! is to add constants to cells and perhaps negate them.
+//!
+//! ```text
+//! b0: count = 1000; jump b1            b0: cell[0] = cell[0] * 1 + 7000
+//! b1: cell[0] = cell[0] * 1 + 7  =>        count = 0
+//!     repeat count [b1, b2]
+//! ```
+//!
+//! That leaves straight code, so a loop around it may then go the same way.
+//!
+//! It needs a [counted loop](CountedLoop) of one block, with nothing in it that can fail or clamp.
+//! It is right because the first iteration still runs as written, and every later one computes the
+//! same affine function, for which these are the closed forms.
 
 use super::analysis::affine::{CountedLoop, later_iterations};
 use super::{integers, simplify_cfg};
@@ -28,61 +39,70 @@ fn replace_innermost(program: &mut Program) -> bool {
         return false;
     }
     let predecessors = Predecessors::new(program);
-    let mut changed = false;
-    for found @ CountedLoop { body, counter, after } in loops {
-        let Some(count) = found.constant_count(program, &predecessors).cloned() else { continue };
-        let later = (&count - IBig::ONE).max(IBig::ZERO);
-        let Some(steps) =
-            later_iterations(program, body).and_then(|cell_loop| closed_form(&cell_loop, &later))
-        else {
-            continue;
-        };
-        if program.blocks[body].insts.len() + steps.len() >= MAX_BLOCK_LENGTH {
-            continue;
+    let mut has_replaced = false;
+    for counted in loops {
+        if let Some(count) = counted.constant_count(program, &predecessors).cloned() {
+            has_replaced |= replace(program, counted, count).is_some();
         }
-        let data = std::mem::take(&mut program.blocks[body]);
-        let mut code = Code::after(data.insts, data.span);
-        for (place, factor, addend) in steps {
-            code.emit(Op::MulAdd {
-                place,
-                factor: program.integer(factor),
-                addend: program.integer(addend),
-            });
-        }
-        code.emit(Op::Assign(Place::Var(counter), program.integer(count - later - IBig::ONE)));
-        program.blocks[body] = code.finish(Terminator::Jump(after));
-        changed = true;
     }
-    changed
+    has_replaced
 }
 
-/// For each cell that changes, the factor and addend of `times` iterations after the first.
-fn closed_form(
-    CellLoop { cells, iteration }: &CellLoop,
-    times: &IBig,
-) -> Option<Vec<(Place, IBig, IBig)>> {
+fn replace(program: &mut Program, counted: CountedLoop, count: IBig) -> Option<()> {
+    let CountedLoop { body, counter, after } = counted;
+    let later = (&count - IBig::ONE).max(IBig::ZERO);
+    let changes = closed_form(&later_iterations(program, body)?, &later)?;
+    if program.blocks[body].insts.len() + changes.len() >= MAX_BLOCK_LENGTH {
+        return None;
+    }
+    let data = std::mem::take(&mut program.blocks[body]);
+    let mut code = Code::after(data.insts, data.span);
+    for Change { place, factor, addend } in changes {
+        let factor = program.integer(factor);
+        let addend = program.integer(addend);
+        code.emit(Op::MulAdd { place, factor, addend });
+    }
+    let last_count = program.integer(count - later - IBig::ONE);
+    code.emit(Op::Assign(Place::Var(counter), last_count));
+    program.blocks[body] = code.finish(Terminator::Jump(after));
+    Some(())
+}
+
+/// A cell becomes `factor` times itself, plus `addend`.
+struct Change {
+    place: Place,
+    factor: IBig,
+    addend: IBig,
+}
+
+/// What `times` iterations after the first do to the cells.
+fn closed_form(CellLoop { cells, iteration }: &CellLoop, times: &IBig) -> Option<Vec<Change>> {
     if !iteration.guards.is_empty() {
         return None;
     }
     let size = cells.len();
-    let rows = &iteration.updates;
     // The first iteration has given these cells the value that they keep.
-    let constant =
-        |cell: usize| rows[cell][..size].iter().all(IBig::is_zero).then(|| &rows[cell][size]);
-    let step = |cell: usize| {
-        let row = &rows[cell];
-        let mut addend = rows[cell][size].clone();
-        for other in (0..size).filter(|&other| other != cell && !row[other].is_zero()) {
-            addend += &row[other] * constant(other)?;
+    let constant = |cell: usize| {
+        let update = &iteration.updates[cell];
+        update[..size].iter().all(IBig::is_zero).then(|| &update[size])
+    };
+    let mut changes = Vec::new();
+    for cell in (0..size).filter(|&cell| constant(cell).is_none()) {
+        let update = &iteration.updates[cell];
+        let mut addend = update[size].clone();
+        for other in (0..size).filter(|&other| other != cell && !update[other].is_zero()) {
+            addend += &update[other] * constant(other)?;
         }
-        let (factor, addend) = match i8::try_from(&row[cell]).ok()? {
+        let is_odd = times.bit(0);
+        let (factor, addend) = match i8::try_from(&update[cell]).ok()? {
             1 => (IBig::ONE, addend * times),
-            -1 if times.bit(0) => (IBig::NEG_ONE, addend),
+            // Taking a number from a constant twice gives it back.
+            -1 if is_odd => (IBig::NEG_ONE, addend),
             -1 => (IBig::ONE, IBig::ZERO),
             0 if !times.is_zero() => (IBig::ZERO, addend),
             _ => return None,
         };
-        Some((Place::Cell(cells[cell]), factor, addend))
-    };
-    (0..size).filter(|&cell| constant(cell).is_none()).map(step).collect()
+        changes.push(Change { place: Place::Cell(cells[cell]), factor, addend });
+    }
+    Some(changes)
 }

@@ -1,4 +1,14 @@
-//! Removes values that nothing uses and stores to variables that nothing reads.
+//! Dead-code elimination: removes values that nothing uses and stores that nothing reads.
+//!
+//! ```text
+//! v0 = pop.front 1 or zero             v0 = pop.front 1 or zero
+//! set register, v0               =>    halt
+//! halt
+//! ```
+//!
+//! It needs [liveness](super::analysis::liveness). It is right because it drops only pure
+//! instructions, and stores to variables that every path sets again before it reads them. The pop
+//! stays, since it changes the deque.
 
 use super::analysis::liveness::Liveness;
 use crate::ir::Program;

@@ -1,12 +1,23 @@
 //! Turns a program that keeps only a bounded state between input bytes into a lookup table.
 //!
 //! From the first read it tries every byte, and runs on to the next read. If few distinct states
-//! turn up, the table of those steps replaces the loop, whatever calls and branches it was made
-//! of. At the end of the input, or at a byte with no step, the ordinary code resumes.
+//! turn up, a [`Filter`] of those transitions replaces the loop, whatever calls and branches it was
+//! made of. At the end of the input, or at a byte with no transition, the ordinary code resumes.
+//!
+//! ```text
+//! b0: v0 = read_byte                   b3: v0 = run filter0
+//!     halt if there is none      =>        jump b0
+//!     write_byte v0                    filter0: in s0, each byte writes itself and leads to s0
+//!     jump b0
+//! ```
+//!
+//! It needs a program that reads single bytes and has no cells, which only BitQueue gives. It is
+//! right because a state is a [`Snapshot`] of all that can still matter, and each transition is
+//! what the interpreter did from there.
 
 use super::analysis::liveness::Liveness;
-use super::rehearsal::{Pause, Rehearsal};
 use super::resume::{Snapshot, write_output};
+use super::sandbox::{Pause, Sandbox};
 use crate::ir::builder::Builder;
 use crate::ir::graph::Components;
 use crate::ir::interp::Interpreter;
@@ -16,75 +27,95 @@ use rustc_hash::FxBuildHasher;
 
 /// Enough to remember one byte and a little more. Each state is 2 KB of table.
 const MOST_STATES: usize = 320;
+/// A byte that needs more state, output or work than these is left to the ordinary code.
 const STATE_BYTES: usize = 4096;
-const OUTPUT_PER_STEP: usize = 256;
-const WORK_PER_STEP: u64 = 50_000;
+const OUTPUT_PER_BYTE: usize = 256;
+const WORK_PER_BYTE: u64 = 50_000;
+/// For the whole search, which most programs that read must pay before it gives up.
 const WORK: u64 = 8_000_000;
 
-/// What a step writes, and its target.
-type Responses = [Option<(Vec<u8>, usize)>; 256];
+/// What the program does with one byte in one state.
+struct Response {
+    output: Vec<u8>,
+    next: usize,
+}
+
+struct Exploration {
+    snapshots: Vec<Snapshot>,
+    /// For each state and byte.
+    responses: Vec<[Option<Response>; 256]>,
+}
 
 pub fn run(program: &mut Program) {
     if !program.ops().any(|op| op == Op::ReadByte) || program.ops().any(Op::uses_cells) {
         return;
     }
     let mut start = Interpreter::new(program, STATE_BYTES);
-    let mut host = Rehearsal::new(None, usize::MAX);
-    if host.run(&mut start, WORK_PER_STEP) != Pause::WantsByte {
+    let mut sandbox = Sandbox::new(None, usize::MAX);
+    if sandbox.run(program, &mut start, WORK_PER_BYTE) != Pause::WantsByte {
         return;
     }
-    let span = start.next_inst().map(|inst| inst.span).unwrap_or_default();
-    let Some((snapshots, rows)) = explore(program, start) else { return };
-    let components = Components::new(rows.len(), |state| {
-        rows[state].iter().flatten().map(|&(_, target)| target)
-    });
-    if !(0..rows.len()).any(|state| components.is_cyclic(state)) {
-        return;
-    }
+    let span = start.next_inst(program).map(|inst| inst.span).unwrap_or_default();
+    let Some(exploration) = explore(program, start).filter(Exploration::has_loop) else { return };
 
-    let mut step = |(output, target): (Vec<u8>, usize)| FilterTransition {
-        output: program.text(output),
-        target: target as u16,
-    };
-    let states = rows.into_iter().map(|row| row.map(|entry| entry.map(&mut step))).collect();
+    let mut states = Vec::new();
+    for responses in exploration.responses {
+        states.push(responses.map(|response| {
+            let Response { output, next } = response?;
+            Some(FilterTransition { output: program.text(output), next: next as u16 })
+        }));
+    }
     let filter = program.filters.push(Filter { states });
     program.entry = Builder::extend(program, |builder| {
         builder.span = span;
-        write_output(builder, &host.output);
+        write_output(builder, &sandbox.output);
         let state = builder.emit(Op::Filter(filter));
-        let exits = snapshots
-            .into_iter()
-            .map(|snapshot| builder.routine(|builder| snapshot.resume(builder)))
-            .collect();
-        builder.terminate(Terminator::Switch(state, exits));
+        let mut resumptions = Vec::new();
+        for snapshot in exploration.snapshots {
+            resumptions.push(builder.routine(|builder| snapshot.resume(builder)));
+        }
+        builder.terminate(Terminator::Switch(state, resumptions.into()));
     });
 }
 
-/// Nothing if there are too many states, or finding them takes too long.
-fn explore(program: &Program, start: Interpreter) -> Option<(Vec<Snapshot>, Vec<Responses>)> {
+impl Exploration {
+    /// Without one, the filter would take only a few bytes.
+    fn has_loop(&self) -> bool {
+        let states = self.responses.len();
+        let components = Components::new(states, |state| {
+            self.responses[state].iter().flatten().map(|response| response.next)
+        });
+        (0..states).any(|state| components.is_cyclic(state))
+    }
+}
+
+/// A breadth-first search. Nothing if there are too many states, or finding them takes too long.
+fn explore(program: &Program, start: Interpreter) -> Option<Exploration> {
     let liveness = Liveness::new(program);
     let mut states = IndexMap::<Snapshot, Interpreter, FxBuildHasher>::default();
     states.insert(Snapshot::new(program, &liveness, &start), start);
-    let mut rows = Vec::new();
+    let mut responses = Vec::new();
     let mut work = 0;
-    while let Some(from) = states.get_index(rows.len()).map(|(_, interpreter)| interpreter.clone())
-    {
-        let mut row: Responses = [const { None }; 256];
+    while responses.len() < states.len() {
+        let from = states[responses.len()].clone();
+        let mut by_byte = [const { None }; 256];
         for byte in 0..=u8::MAX {
             let mut interpreter = from.clone();
-            let mut host = Rehearsal::new(Some(byte), OUTPUT_PER_STEP);
-            let wants_more = host.run(&mut interpreter, WORK_PER_STEP) == Pause::WantsByte;
-            work += interpreter.work - from.work + from.footprint() as u64 / 8;
-            if wants_more {
-                let entry = states.entry(Snapshot::new(program, &liveness, &interpreter));
-                row[usize::from(byte)] = Some((host.output, entry.index()));
-                entry.or_insert(interpreter);
+            let mut sandbox = Sandbox::new(Some(byte), OUTPUT_PER_BYTE);
+            let pause = sandbox.run(program, &mut interpreter, WORK_PER_BYTE);
+            let work_of_cloning = from.footprint() as u64 / 8;
+            work += interpreter.work - from.work + work_of_cloning;
+            if pause == Pause::WantsByte {
+                let state = states.entry(Snapshot::new(program, &liveness, &interpreter));
+                by_byte[usize::from(byte)] =
+                    Some(Response { output: sandbox.output, next: state.index() });
+                state.or_insert(interpreter);
             }
             if work > WORK || states.len() > MOST_STATES {
                 return None;
             }
         }
-        rows.push(row);
+        responses.push(by_byte);
     }
-    Some((states.into_keys().collect(), rows))
+    Some(Exploration { snapshots: states.into_keys().collect(), responses })
 }

@@ -1,8 +1,20 @@
-//! Simplifies each block alone: folds constants, reuses values and variables' contents, and
-//! joins constant output into texts. It leaves unused values to `dead_code`.
+//! Simplifies each block alone, by constant folding and local value numbering. It also reuses what
+//! a variable is known to hold, and joins constant output into texts.
+//!
+//! ```text
+//! v0 = 64                              v0 = 64
+//! v1 = 1                               v1 = 1
+//! v2 = add v0, v1                =>    v2 = 65
+//! write_byte v2                        write_text "AB"
+//! write_text "B"
+//! ```
+//!
+//! It needs nothing, and leaves unused values to `dead_code`. It is right because a value never
+//! changes, and only a `set` in the block changes a variable. Output is held back only across
+//! instructions that cannot be seen from outside and cannot end the program.
 
 use crate::ir::builder::Code;
-use crate::ir::{Binary, Interner, Op, Program, Terminator, Text, Value, Var};
+use crate::ir::*;
 use crate::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -11,14 +23,14 @@ pub fn run(program: &mut Program) {
         texts: &mut program.texts,
         computed: FxHashMap::default(),
         contents: FxHashMap::default(),
-        output: None,
+        held_output: None,
     };
     for data in program.blocks.values_mut().filter(|data| !data.insts.is_empty()) {
         folder.computed.clear();
         folder.contents.clear();
         let mut code = Code::default();
         let terminator = code.rewrite(data, |code, op| folder.op(code, op));
-        folder.write_output(&mut code);
+        folder.release_output(&mut code);
         let terminator = fold_terminator(&code, terminator);
         *data = code.finish(terminator);
     }
@@ -26,56 +38,66 @@ pub fn run(program: &mut Program) {
 
 struct Folder<'a> {
     texts: &'a mut Interner<Text, Box<[u8]>>,
+    /// The value of each computation that the block has already made.
     computed: FxHashMap<Op, Value>,
     contents: FxHashMap<Var, Value>,
-    /// Constant bytes that are not written yet, and where the first came from.
-    output: Option<(Vec<u8>, Span)>,
+    held_output: Option<HeldOutput>,
+}
+
+/// Constant bytes that are not written yet.
+struct HeldOutput {
+    bytes: Vec<u8>,
+    /// Where the first came from.
+    span: Span,
+}
+
+fn hold(held: &mut Option<HeldOutput>, bytes: &[u8], span: Span) {
+    held.get_or_insert(HeldOutput { bytes: Vec::new(), span }).bytes.extend(bytes);
 }
 
 impl Folder<'_> {
     fn op(&mut self, code: &mut Code, op: Op) -> Option<Value> {
         match op {
-            Op::Const(_) => return Some(self.compute(code, op)),
-            Op::Get(var) => {
-                return Some(*self.contents.entry(var).or_insert_with(|| code.emit(op)));
+            Op::Const(_) => Some(self.compute(code, op)),
+            Op::Get(var) => Some(*self.contents.entry(var).or_insert_with(|| code.emit(op))),
+            Op::Set(var, value) => {
+                let changes = self.contents.insert(var, value) != Some(value);
+                changes.then(|| code.emit(op))
             }
-            Op::Set(var, value) if self.contents.insert(var, value) == Some(value) => return None,
-            Op::Binary(operator, a, b) => return Some(self.binary(code, operator, a, b)),
-            Op::Select(condition, one, zero) => {
-                return Some(match code.known(condition) {
-                    Some(0) => zero,
-                    Some(_) => one,
-                    None => self.compute(code, op),
-                });
-            }
-            Op::FailIf { condition: value, .. } | Op::WriteRepeated { times: value, .. }
-                if code.known(value) == Some(0) =>
-            {
-                return None;
-            }
+            Op::Binary(operator, a, b) => Some(self.binary(code, operator, a, b)),
+            Op::Select(condition, one, zero) => Some(match code.known(condition) {
+                Some(0) => zero,
+                Some(_) => one,
+                None => self.compute(code, op),
+            }),
+            Op::FailIf { condition, .. } if code.known(condition) == Some(0) => None,
+            Op::WriteRepeated { times, .. } if code.known(times) == Some(0) => None,
             Op::WriteByte(byte) if let Some(byte) = code.known(byte) => {
-                self.output.get_or_insert((Vec::new(), code.span)).0.push(byte as u8);
-                return None;
+                hold(&mut self.held_output, &[byte as u8], code.span);
+                None
             }
             Op::WriteText(text) => {
-                self.output.get_or_insert((Vec::new(), code.span)).0.extend(&self.texts[text]);
-                return None;
+                hold(&mut self.held_output, &self.texts[text], code.span);
+                None
             }
-            Op::Set(..) | Op::Push { .. } => {}
-            _ => self.write_output(code),
+            Op::Push { .. } => Some(code.emit(op)),
+            #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
+            deque_ops!() | io_ops!() | place_ops!() | tape_ops!() => {
+                self.release_output(code);
+                Some(code.emit(op))
+            }
         }
-        Some(code.emit(op))
     }
 
-    fn write_output(&mut self, code: &mut Code) {
-        let Some((bytes, origin)) = self.output.take() else { return };
-        let span = std::mem::replace(&mut code.span, origin);
+    fn release_output(&mut self, code: &mut Code) {
+        let Some(HeldOutput { bytes, span }) = self.held_output.take() else { return };
+        let current_span = std::mem::replace(&mut code.span, span);
         let op = match bytes[..] {
             [byte] => Op::WriteByte(self.compute(code, Op::Const(byte.into()))),
             _ => Op::WriteText(self.texts.intern(bytes.into())),
         };
         code.emit(op);
-        code.span = span;
+        code.span = current_span;
     }
 
     fn compute(&mut self, code: &mut Code, op: Op) -> Value {
@@ -84,15 +106,18 @@ impl Folder<'_> {
 
     fn binary(&mut self, code: &mut Code, operator: Binary, a: Value, b: Value) -> Value {
         use Binary::*;
-        let op = match (operator, code.op(a), code.known(b)) {
-            (_, Op::Const(a), Some(b)) => Op::Const(operator.apply(a, b)),
-            (Add | Mul | And | Or | Xor | Eq, Op::Const(_), None) => {
+        let op = match (operator, code.known(a), code.known(b)) {
+            (_, Some(a), Some(b)) => Op::Const(operator.apply(a, b)),
+            // A constant goes on the right, where the rules below look for it.
+            (Add | Mul | And | Or | Xor | Eq, Some(_), None) => {
                 return self.binary(code, operator, b, a);
             }
             (Add | Sub | Or | Xor | Shl | Shr, _, Some(0)) | (Mul | Div, _, Some(1)) => return a,
-            (Mul | And, _, Some(0)) | (Shl | Shr, Op::Const(0), _) => Op::Const(0),
-            (Add | And | Xor, Op::Binary(inner, x, first), Some(second))
-                if inner == operator
+            (Mul | And, _, Some(0)) | (Shl | Shr, Some(0), _) => Op::Const(0),
+            // (x + 1) + 2 is x + 3.
+            (Add | And | Xor, _, Some(second))
+                if let Op::Binary(inner, x, first) = code.op(a)
+                    && inner == operator
                     && let Some(first) = code.known(first) =>
             {
                 let both = self.compute(code, Op::Const(operator.apply(first, second)));
@@ -105,18 +130,15 @@ impl Folder<'_> {
 }
 
 fn fold_terminator(code: &Code, terminator: Terminator) -> Terminator {
-    match terminator {
-        Terminator::Branch(value, _) | Terminator::Switch(value, _)
-            if let Some(index) = code.known(value) =>
-        {
-            Terminator::Jump(terminator.successors()[index as usize])
-        }
-        Terminator::Branch(value, [zero, one])
-            if let Op::Binary(Binary::Xor, bit, flip) = code.op(value)
-                && code.known(flip) == Some(1) =>
-        {
-            Terminator::Branch(bit, [one, zero])
-        }
-        _ => terminator,
+    if let Some(operand) = terminator.operand().and_then(|value| code.known(value)) {
+        return Terminator::Jump(terminator.successor_for(operand));
     }
+    // A branch on an inverted bit is a branch on the bit, the other way round.
+    if let Terminator::Branch(value, [zero, one]) = terminator
+        && let Op::Binary(Binary::Xor, bit, flip) = code.op(value)
+        && code.known(flip) == Some(1)
+    {
+        return Terminator::Branch(bit, [one, zero]);
+    }
+    terminator
 }

@@ -1,10 +1,21 @@
-//! Holds pushed bits back, in values, until the deque must have them. A pop that would find them
-//! takes them from there instead, and the rest go to memory in as few pushes as possible.
+//! Store-to-load forwarding for the deque. It holds pushed bits back, in values, until the deque
+//! must have them. A pop that would find them takes them from there instead, and the rest go to
+//! memory in as few pushes as possible.
+//!
+//! ```text
+//! push.back 8, v0
+//! v1 = pop.back 8 or halt        =>    write_byte v0
+//! write_byte v1
+//! ```
+//!
+//! It needs the deque's [length](super::analysis::lengths), to know when a pop from the other end
+//! would reach the held bits. It is right because the stored bits and the held ones together are
+//! always the true deque, and any other use of the deque, or the end of the block, stores them all.
 
 use super::analysis::dataflow;
 use super::analysis::lengths::Length;
 use crate::ir::builder::Code;
-use crate::ir::{Binary, End, IfShort, Op, Program, Value};
+use crate::ir::*;
 use crate::shared::abi::MAX_BITS;
 use std::collections::VecDeque;
 
@@ -14,8 +25,10 @@ pub fn run(program: &mut Program) {
     }
     let lengths = dataflow::solve::<Length>(program);
     for (block, data) in program.blocks.iter_mut() {
-        let deque_ops = data.ops().filter(|op| op.uses_deque()).count();
-        let Some(stored) = lengths[block].filter(|_| deque_ops > 1) else { continue };
+        let Some(stored) = lengths[block] else { continue };
+        if data.ops().filter(|op| op.uses_deque()).count() < 2 {
+            continue;
+        }
         let mut held = Held { end: End::Back, pieces: VecDeque::new(), count: 0, stored };
         let mut code = Code::default();
         let terminator = code.rewrite(data, |code, op| held.op(code, op));
@@ -24,6 +37,7 @@ pub fn run(program: &mut Program) {
     }
 }
 
+/// A run of bits in a value.
 #[derive(Clone, Copy)]
 struct Piece {
     bits: Value,
@@ -61,22 +75,27 @@ impl Held {
                     self.end = end;
                 }
                 self.put(end, Piece { bits, count });
-                return None;
+                None
             }
-            Op::Pop { end, count, .. }
-                if self.count >= count.into() && (end == self.end || self.stored.is_below(1)) =>
-            {
-                return self.take(code, end, count).map(|piece| piece.bits);
+            Op::Pop { end, count, .. } if self.can_supply(end, count) => {
+                self.take(code, end, count).map(|piece| piece.bits)
             }
             Op::Pop { end, count, .. } if end != self.end && self.stored.least >= count.into() => {
-                return Some(
-                    self.emit(code, Op::Pop { end, count, if_short: IfShort::Impossible }),
-                );
+                Some(self.emit(code, Op::Pop { end, count, if_short: IfShort::Impossible }))
             }
-            _ if op.uses_deque() => self.release(code),
-            _ => {}
+            #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
+            deque_ops!() => {
+                self.release(code);
+                Some(self.emit(code, op))
+            }
+            scalar_ops!() | io_ops!() | place_ops!() | tape_ops!() => Some(self.emit(code, op)),
         }
-        Some(self.emit(code, op))
+    }
+
+    /// Whether a pop would get only held bits.
+    fn can_supply(&self, end: End, count: u8) -> bool {
+        let nothing_is_stored = self.stored.is_below(1);
+        self.count >= count.into() && (end == self.end || nothing_is_stored)
     }
 
     fn emit(&mut self, code: &mut Code, op: Op) -> Value {
@@ -93,20 +112,30 @@ impl Held {
         }
     }
 
+    fn take_piece(&mut self, end: End) -> Option<Piece> {
+        let piece = match end {
+            End::Front => self.pieces.pop_front(),
+            End::Back => self.pieces.pop_back(),
+        }?;
+        self.count -= usize::from(piece.count);
+        Some(piece)
+    }
+
     /// Up to `count` bits from `end`, or nothing if none are held.
     fn take(&mut self, code: &mut Code, end: End, count: u8) -> Option<Piece> {
         let mut taken: Option<Piece> = None;
-        while let wanted @ 1.. = count - taken.map_or(0, |piece| piece.count)
-            && let Some(mut piece) =
-                if end == End::Front { self.pieces.pop_front() } else { self.pieces.pop_back() }
+        let mut wanted = count;
+        while wanted > 0
+            && let Some(mut piece) = self.take_piece(end)
         {
-            self.count -= usize::from(piece.count);
-            if let rest @ 1.. = piece.count.saturating_sub(wanted) {
-                let (wanted_shift, rest_shift) =
-                    if end == End::Front { (rest, 0) } else { (0, wanted) };
-                self.put(end, piece.field(code, rest_shift, rest));
+            if piece.count > wanted {
+                let surplus = piece.count - wanted;
+                let surplus_shift = if end == End::Front { 0 } else { wanted };
+                let wanted_shift = if end == End::Front { surplus } else { 0 };
+                self.put(end, piece.field(code, surplus_shift, surplus));
                 piece = piece.field(code, wanted_shift, wanted);
             }
+            wanted -= piece.count;
             taken = Some(match taken {
                 None => piece,
                 Some(outer) if end == End::Front => outer.join(code, piece),
@@ -116,6 +145,7 @@ impl Held {
         taken
     }
 
+    /// The innermost bits go first.
     fn release(&mut self, code: &mut Code) {
         while let Some(Piece { bits, count }) = self.take(code, self.end.opposite(), MAX_BITS) {
             self.emit(code, Op::Push { end: self.end, count, bits });

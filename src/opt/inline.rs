@@ -1,4 +1,15 @@
-//! Copies callees into their callers, turning each return into a jump.
+//! Inlining: copies callees into their callers, turning each return into a jump.
+//!
+//! ```text
+//! b0: call b2 [b1]                     b0: jump b3
+//! b1: halt                       =>    b3: write_text "a"; jump b1
+//! b2: write_text "a"; return 0         b1: halt
+//! ```
+//!
+//! It needs nothing, and leaves the originals for `simplify_cfg` to drop. It is right because the
+//! *body* that it copies is every block that runs in the callee's frame. So a return in the copy
+//! would have popped just the frame that is no longer pushed, and gone to the place that it now
+//! jumps to.
 //!
 //! Callees are done before their callers, and calls that may repeat before the rest.
 
@@ -8,155 +19,165 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-/// The heaviest callee to copy anywhere, and into code that may repeat.
+/// The heaviest callee to copy anywhere: about what a call and a return cost.
 const TINY: usize = 8;
+/// The heaviest to copy into code that may repeat. Each of Pebbles' commands is lighter than this.
 const SMALL: usize = 72;
 /// The most that all the copies may weigh of a callee that only moves bits. They become states of
-/// a transducer rather than code, and let it take longer steps.
+/// a transducer rather than code, and let it take wider transitions.
 const BIT_MOVER_COPIES: usize = 600;
 
 pub fn run(program: &mut Program) {
-    let mut sites = graph::postorder(program);
-    sites.retain(|&block| program.blocks[block].terminator.callee().is_some());
-    if sites.is_empty() {
+    let mut calls = graph::postorder(program);
+    calls.retain(|&block| program.blocks[block].terminator.callee().is_some());
+    if calls.is_empty() {
         return;
     }
     let components = Components::of_program(program);
     let repeats = graph::may_repeat(program, &components);
-    sites.sort_by_key(|&site| !repeats[site]);
+    calls.sort_by_key(|&call| !repeats[call]);
 
-    let weight = program.weight();
-    let mut inliner = Inliner {
-        cyclic: SecondaryMap::new(),
-        entrances: SecondaryMap::new(),
-        refused: FxHashSet::default(),
-        search_budget: 1_000_000 + 8 * weight,
-        budgets: [20_000 + weight, 100_000 + weight, 30_000],
-    };
-    for (block, data) in program.blocks.iter() {
-        inliner.cyclic[block] = components.is_cyclic(block.index());
-        let enters =
-            |&&target: &&Block| components.of(target.index()) != components.of(block.index());
-        data.terminator
-            .successors()
-            .iter()
-            .filter(enters)
-            .for_each(|&target| inliner.entrances[target] += 1);
-    }
-    for site in sites {
-        inliner.try_inline(program, site, repeats[site]);
+    let mut inliner = Inliner::new(program, &components);
+    for call in calls {
+        inliner.try_inline(program, call, repeats[call]);
     }
 }
 
-/// Why a callee is worth copying. Each reason has its own budget.
-#[derive(Clone, Copy)]
-enum Reason {
-    OnlyCaller,
-    MovesBits,
-    Small,
+/// How much more may be looked at, and copied for each reason. All are linear in the program.
+struct Budgets {
+    search: usize,
+    /// Copying for an only caller adds nothing in the end, since the original goes.
+    only_caller: usize,
+    /// States of a transducer cost little to compile.
+    moves_bits: usize,
+    /// Code does, so this one does not grow with the program.
+    small: usize,
 }
 
-type Body = IndexSet<Block, FxBuildHasher>;
+/// The blocks that run in a callee's frame, the callee first.
+struct Body {
+    blocks: IndexSet<Block, FxBuildHasher>,
+    weight: usize,
+}
 
 struct Inliner {
-    cyclic: SecondaryMap<Block, bool>,
+    is_cyclic: SecondaryMap<Block, bool>,
     /// The calls and jumps that lead to each block, other than around a cycle.
     entrances: SecondaryMap<Block, usize>,
-    /// Sites come in order of falling interest, so one refusal stands for the rest.
+    /// Calls come in order of falling interest, so one refusal stands for the rest.
     refused: FxHashSet<Block>,
-    search_budget: usize,
-    budgets: [usize; 3],
+    budgets: Budgets,
 }
 
 impl Inliner {
-    fn try_inline(&mut self, program: &mut Program, site: Block, repeats: bool) {
-        let callee = program.blocks[site].terminator.successors()[0];
-        if !self.refused.contains(&callee) {
-            match self.worthwhile_body(program, site, callee, repeats) {
-                Some(body) => self.copy(program, site, &body),
-                None => _ = self.refused.insert(callee),
+    fn new(program: &Program, components: &Components) -> Self {
+        let mut is_cyclic = SecondaryMap::new();
+        let mut entrances = SecondaryMap::new();
+        for (block, data) in program.blocks.iter() {
+            is_cyclic[block] = components.is_cyclic(block.index());
+            for &successor in data.terminator.successors() {
+                if !components.joins(block, successor) {
+                    entrances[successor] += 1;
+                }
             }
         }
+        let weight = program.weight();
+        let budgets = Budgets {
+            search: 1_000_000 + 8 * weight,
+            only_caller: 20_000 + weight,
+            moves_bits: 100_000 + weight,
+            small: 30_000,
+        };
+        Self { is_cyclic, entrances, refused: FxHashSet::default(), budgets }
     }
 
-    fn worthwhile_body(
-        &mut self,
-        program: &Program,
-        site: Block,
-        callee: Block,
-        repeats: bool,
-    ) -> Option<Body> {
+    fn try_inline(&mut self, program: &mut Program, call: Block, repeats: bool) {
+        let callee = program.blocks[call].terminator.successors()[0];
+        if self.refused.contains(&callee) {
+            return;
+        }
         let entrances = self.entrances[callee].max(1);
         let heaviest = match (entrances, repeats) {
-            (1, _) => self.budgets[Reason::OnlyCaller as usize].max(SMALL),
+            (1, _) => self.budgets.only_caller.max(SMALL),
             (_, true) => SMALL.max(BIT_MOVER_COPIES / entrances),
             (_, false) => TINY,
         };
-        let (body, weight) = self.body(program, site, callee, heaviest)?;
-        let ops = || body.iter().flat_map(|&block| program.blocks[block].ops());
-        let moves_bits = ops().any(Op::uses_deque)
-            && ops().all(|op| op.is_scalar() || matches!(op, Op::Push { .. } | Op::Pop { .. }));
-        let is_straight = body.iter().all(|&block| {
-            !self.cyclic[block] && program.blocks[block].terminator.callee().is_none()
-        });
-        // A loop that moves bits is best left in one place, where one table serves all its callers.
-        let reasons = [
-            (Reason::OnlyCaller, entrances == 1),
-            (Reason::MovesBits, moves_bits && is_straight),
-            (Reason::Small, !moves_bits && weight <= SMALL),
-        ];
-        let (reason, _) = reasons
-            .into_iter()
-            .find(|&(reason, holds)| holds && weight <= self.budgets[reason as usize])?;
-        self.budgets[reason as usize] -= weight;
+        if let Some(body) = self.find_body(program, call, callee, heaviest)
+            && self.pay_for(program, &body, entrances)
+        {
+            self.copy(program, call, &body);
+        } else {
+            self.refused.insert(callee);
+        }
+    }
+
+    /// Nothing if the callee is too heavy or recursive.
+    fn find_body(
+        &mut self,
+        program: &Program,
+        call: Block,
+        callee: Block,
+        heaviest: usize,
+    ) -> Option<Body> {
+        let mut body = Body { blocks: IndexSet::from_iter([callee]), weight: 0 };
+        let mut next = 0;
+        while let Some(&block) = body.blocks.get_index(next) {
+            let data = &program.blocks[block];
+            body.weight += data.weight();
+            self.budgets.search = self.budgets.search.checked_sub(data.weight())?;
+            if body.weight > heaviest || block == call || data.terminator.callee() == Some(callee) {
+                return None;
+            }
+            body.blocks.extend(data.terminator.local_successors());
+            next += 1;
+        }
         Some(body)
     }
 
-    /// The blocks that run in the callee's frame, the callee first, and their weight. Nothing if
-    /// they are too heavy or recursive.
-    fn body(
-        &mut self,
-        program: &Program,
-        site: Block,
-        callee: Block,
-        heaviest: usize,
-    ) -> Option<(Body, usize)> {
-        let mut body = Body::from_iter([callee]);
-        let mut next = 0;
-        let mut weight = 0;
-        while let Some(&block) = body.get_index(next) {
-            let data = &program.blocks[block];
-            weight += data.weight();
-            self.search_budget = self.search_budget.checked_sub(data.weight())?;
-            if weight > heaviest || block == site || data.terminator.callee() == Some(callee) {
-                return None;
+    /// Returns whether there is a reason to copy the body, with enough left in its budget.
+    fn pay_for(&mut self, program: &Program, body: &Body, entrances: usize) -> bool {
+        let ops = || body.blocks.iter().flat_map(|&block| program.blocks[block].ops());
+        let moves_bits = ops().any(Op::uses_deque)
+            && ops().all(|op| op.is_scalar() || matches!(op, Op::Push { .. } | Op::Pop { .. }));
+        // A loop that moves bits is best left in one place, where one table serves all its callers.
+        let is_straight = body.blocks.iter().all(|&block| {
+            !self.is_cyclic[block] && program.blocks[block].terminator.callee().is_none()
+        });
+        for (applies, budget) in [
+            (entrances == 1, &mut self.budgets.only_caller),
+            (moves_bits && is_straight, &mut self.budgets.moves_bits),
+            (!moves_bits && body.weight <= SMALL, &mut self.budgets.small),
+        ] {
+            if applies && body.weight <= *budget {
+                *budget -= body.weight;
+                return true;
             }
-            body.extend(data.terminator.local_successors());
-            next += 1;
         }
-        Some((body, weight))
+        false
     }
 
-    fn copy(&mut self, program: &mut Program, site: Block, body: &Body) {
+    fn copy(&mut self, program: &mut Program, call: Block, body: &Body) {
         let first = program.blocks.len();
-        let copy_of = |block: &Block| {
-            Block::new(first + body.get_index_of(block).expect("the body is closed"))
+        let copy_of = |block: Block| {
+            Block::new(first + body.blocks.get_index_of(&block).expect("the body is closed"))
         };
-        let call = std::mem::replace(
-            &mut program.blocks[site].terminator,
-            Terminator::Jump(Block::new(first)),
-        );
-        for &block in body {
+        let jump = Terminator::Jump(Block::new(first));
+        let replaced = std::mem::replace(&mut program.blocks[call].terminator, jump);
+        for &block in &body.blocks {
             let mut data = program.blocks[block].clone();
-            let callee = data.terminator.callee().inspect(|&callee| self.entrances[callee] += 1);
-            let local_targets =
-                &mut data.terminator.successors_mut()[usize::from(callee.is_some())..];
-            local_targets.iter_mut().for_each(|target| *target = copy_of(target));
-            if let Terminator::Return(index) = data.terminator {
-                data.terminator = Terminator::Jump(call.local_successors()[usize::from(index)]);
+            let inner_callee = data.terminator.callee();
+            if let Some(callee) = inner_callee {
+                self.entrances[callee] += 1;
+            }
+            let first_local = usize::from(inner_callee.is_some());
+            for successor in &mut data.terminator.successors_mut()[first_local..] {
+                *successor = copy_of(*successor);
+            }
+            if let Terminator::Return(way) = data.terminator {
+                data.terminator = Terminator::Jump(replaced.local_successors()[usize::from(way)]);
             }
             let copy = program.blocks.push(data);
-            self.cyclic[copy] = self.cyclic[block];
+            self.is_cyclic[copy] = self.is_cyclic[block];
         }
     }
 }

@@ -3,50 +3,68 @@
 //! Moves of the cursor are folded into the cells' offsets. Constants, and steps of the form
 //! `x * a + b`, are combined and held back until something needs the result. Checks and clamps of
 //! what cannot be negative are dropped.
+//!
+//! ```text
+//! seek 1
+//! clamp cell[0]                        clamp cell[1]
+//! cell[0] = cell[0] * 8 + 1      =>    cell[1] = cell[1] * 64 + 10
+//! clamp cell[0]
+//! cell[0] = cell[0] * 8 + 2
+//! seek -1
+//! ```
+//!
+//! It needs nothing. It is right because what it has emitted and what it [still owes](Owed)
+//! together always give the true state, and a place is paid up before anything looks at it. What is
+//! owed when the program ends can never be seen.
 
 use crate::ir::builder::Code;
 use crate::ir::interp::saturate;
-use crate::ir::{Op, Place, Program, Terminator, Value};
+use crate::ir::*;
 use crate::shared::abi::CELL_REACH;
 use dashu_int::{IBig, ops::BitTest};
 use std::collections::BTreeMap;
 
+/// A longer constant is not printed at compile time, where its digits would be built in.
+const MOST_PRINTED_BITS: usize = 256;
+
 pub fn run(program: &mut Program) {
     for block in program.blocks.keys() {
-        if program.blocks[block].ops().any(Op::uses_cells) {
-            let mut data = std::mem::take(&mut program.blocks[block]);
-            let mut simplifier =
-                Simplifier { program, places: BTreeMap::new(), shift: 0, filled: None };
-            let mut code = Code::default();
-            let terminator = code.rewrite(&data, |code, op| simplifier.op(code, op));
-            if terminator != Terminator::Halt {
-                simplifier.settle(&mut code);
-            }
-            data.replace_if_short(code.finish(terminator));
-            program.blocks[block] = data;
+        if !program.blocks[block].ops().any(Op::uses_cells) {
+            continue;
         }
+        let mut data = std::mem::take(&mut program.blocks[block]);
+        let mut simplifier =
+            Simplifier { program, places: BTreeMap::new(), shift: 0, filled: None };
+        let mut code = Code::default();
+        let terminator = code.rewrite(&data, |code, op| simplifier.op(code, op));
+        if terminator != Terminator::Halt {
+            simplifier.settle(&mut code);
+        }
+        data.replace_if_short(code.finish(terminator));
+        program.blocks[block] = data;
     }
 }
 
 /// The true value of a place is `factor` times what it holds, plus `addend`.
-struct Known {
+struct Owed {
     factor: IBig,
     addend: IBig,
     /// Whether the place already holds a constant value.
     is_stored: bool,
-    not_negative: bool,
+    /// Whether the true value is known not to be negative.
+    is_natural: bool,
 }
 
-impl Default for Known {
+impl Default for Owed {
     fn default() -> Self {
-        Self { factor: IBig::ONE, addend: IBig::ZERO, is_stored: false, not_negative: false }
+        Self { factor: IBig::ONE, addend: IBig::ZERO, is_stored: false, is_natural: false }
     }
 }
 
-impl Known {
+impl Owed {
     fn constant(value: IBig) -> Self {
         Self {
-            not_negative: value >= IBig::ZERO,
+            is_natural: value >= IBig::ZERO,
             factor: IBig::ZERO,
             addend: value,
             is_stored: false,
@@ -62,9 +80,9 @@ impl Known {
         self.addend *= factor;
         self.addend += addend;
         self.is_stored = false;
-        self.not_negative = match self.as_constant() {
+        self.is_natural = match self.as_constant() {
             Some(value) => *value >= IBig::ZERO,
-            None => self.not_negative && *factor >= IBig::ZERO && *addend >= IBig::ZERO,
+            None => self.is_natural && *factor >= IBig::ZERO && *addend >= IBig::ZERO,
         };
     }
 }
@@ -72,7 +90,7 @@ impl Known {
 struct Simplifier<'p> {
     program: &'p mut Program,
     /// Cells are counted from where the emitted code has left the cursor.
-    places: BTreeMap<Place, Known>,
+    places: BTreeMap<Place, Owed>,
     /// How far the cursor has yet to move.
     shift: i32,
     /// The stack is known to reach down to this cell.
@@ -82,11 +100,11 @@ struct Simplifier<'p> {
 impl Simplifier<'_> {
     fn op(&mut self, code: &mut Code, op: Op) -> Option<Value> {
         let op = self.shifted(code, op);
-        let constant = |this: &mut Self, place| this.known(place).as_constant().cloned();
+        let constant = |this: &mut Self, place| this.owed(place).as_constant().cloned();
         match op {
             Op::Seek(distance) => self.shift += distance,
             Op::Assign(place, value) => {
-                *self.known(place) = Known::constant(self.program.integers[value].clone())
+                *self.owed(place) = Owed::constant(self.program.integers[value].clone())
             }
             Op::MulAdd { place, factor, addend } => {
                 self.places
@@ -95,29 +113,30 @@ impl Simplifier<'_> {
                     .mul_add(&self.program.integers[factor], &self.program.integers[addend]);
             }
             Op::Copy { to, from } if let Some(value) = constant(self, from) => {
-                *self.known(to) = Known::constant(value)
+                *self.owed(to) = Owed::constant(value)
             }
             Op::Add { to, from } if let Some(value) = constant(self, from) => {
-                self.known(to).mul_add(&IBig::ONE, &value)
+                self.owed(to).mul_add(&IBig::ONE, &value)
             }
             Op::Copy { to, from } => {
-                *self.known(to) = Known::constant(IBig::ZERO);
+                *self.owed(to) = Owed::constant(IBig::ZERO);
                 self.add(code, to, from);
             }
             Op::Add { to, from } => self.add(code, to, from),
             Op::Swap(a, b) => {
-                let first = std::mem::take(self.known(a));
-                let second = std::mem::take(self.known(b));
-                (*self.known(a), *self.known(b)) = (second, first);
+                let first = std::mem::take(self.owed(a));
+                let second = std::mem::take(self.owed(b));
+                *self.owed(a) = second;
+                *self.owed(b) = first;
                 code.emit(op);
             }
-            Op::Clamp(place) | Op::FailIfNegative(place, _) if self.known(place).not_negative => {}
+            Op::Clamp(place) | Op::FailIfNegative(place, _) if self.owed(place).is_natural => {}
             Op::Clamp(place) if constant(self, place).is_some() => {
-                *self.known(place) = Known::constant(IBig::ZERO)
+                *self.owed(place) = Owed::constant(IBig::ZERO)
             }
             Op::Clamp(place) | Op::FailIfNegative(place, _) => {
                 self.store(code, place);
-                self.known(place).not_negative = true;
+                self.owed(place).is_natural = true;
                 code.emit(op);
             }
             Op::Saturate(place) if let Some(value) = constant(self, place) => {
@@ -125,7 +144,7 @@ impl Simplifier<'_> {
             }
             Op::WriteInt(place)
                 if let Some(value) =
-                    constant(self, place).filter(|value| value.bit_len() <= 256) =>
+                    constant(self, place).filter(|value| value.bit_len() <= MOST_PRINTED_BITS) =>
             {
                 code.emit(Op::WriteText(self.program.text(value.to_string())));
             }
@@ -137,16 +156,18 @@ impl Simplifier<'_> {
             Op::ReadLine(offset) => {
                 self.store_all(code);
                 self.places.retain(|&place, _| place < Place::Cell(offset));
-                self.known(Place::Cell(offset)).not_negative = true;
+                self.owed(Place::Cell(offset)).is_natural = true;
                 code.emit(op);
             }
-            _ => {
-                if op.uses_whole_tape() {
-                    self.settle(code);
-                }
-                op.places().into_iter().for_each(|place| self.store(code, place));
+            Op::FastForward { .. } | Op::WriteStack | Op::RunStackCode { .. } => {
+                self.settle(code);
+                code.emit(op);
+            }
+            Op::Saturate(place) | Op::WriteInt(place) => {
+                self.store(code, place);
                 return Some(code.emit(op));
             }
+            scalar_ops!() | deque_ops!() | io_ops!() => return Some(code.emit(op)),
         }
         None
     }
@@ -164,59 +185,62 @@ impl Simplifier<'_> {
         let shifted = match op {
             Op::Fill(offset) => Op::Fill(moved(offset)),
             Op::ReadLine(offset) => Op::ReadLine(moved(offset)),
-            _ => op.map_places(|place| {
-                if let Place::Cell(offset) = place { Place::Cell(moved(offset)) } else { place }
+            place_ops!() => op.map_places(|place| match place {
+                Place::Cell(offset) => Place::Cell(moved(offset)),
+                Place::Var(_) => place,
             }),
+            #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
+            scalar_ops!() | deque_ops!() | io_ops!() | tape_ops!() => op,
         };
-        if !fits {
-            self.settle(code);
+        if fits {
+            return shifted;
         }
-        if fits { shifted } else { op }
+        self.settle(code);
+        op
     }
 
-    fn known(&mut self, place: Place) -> &mut Known {
+    fn owed(&mut self, place: Place) -> &mut Owed {
         self.places.entry(place).or_default()
     }
 
     /// Adds a place that is not constant. The addend that `to` is owed can go on waiting.
     fn add(&mut self, code: &mut Code, to: Place, from: Place) {
         self.store(code, from);
-        let Known { factor, addend, not_negative, .. } = std::mem::take(self.known(to));
+        let Owed { factor, addend, is_natural, .. } = std::mem::take(self.owed(to));
         if factor.is_zero() {
             code.emit(Op::Copy { to, from });
         } else {
-            self.known(to).factor = factor;
+            self.owed(to).factor = factor;
             self.store(code, to);
             code.emit(Op::Add { to, from });
         }
-        *self.known(to) = Known {
+        *self.owed(to) = Owed {
             addend,
-            not_negative: not_negative && self.known(from).not_negative,
-            ..Known::default()
+            is_natural: is_natural && self.owed(from).is_natural,
+            ..Owed::default()
         };
     }
 
     /// Makes the place hold its true value.
     fn store(&mut self, code: &mut Code, place: Place) {
-        let known = self.places.entry(place).or_default();
-        if known.factor.is_zero() {
-            if !std::mem::replace(&mut known.is_stored, true) {
-                code.emit(Op::Assign(place, self.program.integer(known.addend.clone())));
+        let owed = self.places.entry(place).or_default();
+        if owed.factor.is_zero() {
+            if !owed.is_stored {
+                owed.is_stored = true;
+                code.emit(Op::Assign(place, self.program.integer(owed.addend.clone())));
             }
-        } else if !known.factor.is_one() || !known.addend.is_zero() {
-            let factor = self.program.integer(std::mem::replace(&mut known.factor, IBig::ONE));
-            let addend = self.program.integer(std::mem::take(&mut known.addend));
+        } else if !owed.factor.is_one() || !owed.addend.is_zero() {
+            let factor = self.program.integer(std::mem::replace(&mut owed.factor, IBig::ONE));
+            let addend = self.program.integer(std::mem::take(&mut owed.addend));
             code.emit(Op::MulAdd { place, factor, addend });
         }
     }
 
     fn store_all(&mut self, code: &mut Code) {
-        self.places
-            .keys()
-            .copied()
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|place| self.store(code, place));
+        let places: Vec<Place> = self.places.keys().copied().collect();
+        for place in places {
+            self.store(code, place);
+        }
     }
 
     /// Does everything that was held back, and forgets all that was known.
@@ -225,6 +249,8 @@ impl Simplifier<'_> {
         if self.shift != 0 {
             code.emit(Op::Seek(self.shift));
         }
-        (self.places, self.shift, self.filled) = (BTreeMap::new(), 0, None);
+        self.places.clear();
+        self.shift = 0;
+        self.filled = None;
     }
 }

@@ -1,107 +1,137 @@
-//! Finds where a one-bit variable has a known value, including after a branch on it. Reads there
-//! become constants, and an edge to a test that it decides is threaded past the test.
+//! Constant propagation and jump threading, for variables of one bit.
+//!
+//! It finds where such a variable has a known value, including after a branch on it. Reads there
+//! become constants, and an edge to a test that the value decides goes straight past the test.
+//!
+//! ```text
+//! b0: v0 = get r                       b0: v0 = get r
+//!     branch v0 [b1, b2]         =>        branch v0 [b3, b2]
+//! b1: v0 = get r
+//!     branch v0 [b3, b4]
+//! ```
+//!
+//! It needs a forward [dataflow] analysis. It is right because a fact holds on every path to its
+//! point, and a block that is skipped has only pure instructions.
 
 use super::analysis::dataflow::{self, Fact};
 use super::analysis::liveness::{Vars, bit};
-use crate::ir::{Block, BlockData, Op, Program, Terminator, Type, Value, Var};
+use crate::ir::*;
 use smallvec::SmallVec;
 
 /// Bounds the work for one edge, and ends threading around a loop of tests.
-const MOST_TESTS_SKIPPED: usize = 8;
+const MOST_TESTS_SKIPPED: usize = 7;
+/// In instructions. A test is a read, and perhaps an inversion or two.
 const LONGEST_TEST: usize = 8;
 
 pub fn run(program: &mut Program) {
-    let bit_vars = program
-        .vars
-        .iter()
-        .filter(|(_, data)| data.ty == Type::Bit)
-        .fold(0, |all, (var, _)| all | bit(var));
+    let mut bit_vars: Vars = 0;
+    for (var, data) in program.vars.iter() {
+        if data.ty == Type::Bit {
+            bit_vars |= bit(var);
+        }
+    }
     if bit_vars == 0 {
         return;
     }
-    let facts = dataflow::solve::<Bits>(program);
+    let facts = dataflow::solve::<KnownBits>(program);
     for block in program.blocks.keys() {
         let Some(before) = facts[block] else { continue };
         let data = &program.blocks[block];
-        let mut unchanged = Bits { known: before.known & bit_vars, ..before };
-        let mut new = data.rewritten(|code, op| {
-            Some(match op {
-                Op::Get(var) if let Some(value) = unchanged.get(var) => code.constant(value),
-                Op::Set(var, _) => {
-                    unchanged.set(var, None);
-                    code.emit(op)
-                }
-                _ => code.emit(op),
-            })
-        });
-        for (target, (_, fact)) in
-            new.terminator.successors_mut().iter_mut().zip(dataflow::edges(before, data))
-        {
-            let tests =
-                std::iter::successors(Some(*target), |&test| fact?.decide(&program.blocks[test]));
-            *target = tests.take(MOST_TESTS_SKIPPED).last().unwrap_or(*target);
+        let mut new =
+            with_known_reads(data, KnownBits { known: before.known & bit_vars, ..before });
+        let edges = dataflow::edges(before, data);
+        for (successor, (_, fact)) in new.terminator.successors_mut().iter_mut().zip(edges) {
+            if let Some(fact) = fact {
+                *successor = fact.skip_tests(program, *successor);
+            }
         }
         program.blocks[block] = new;
     }
 }
 
+/// Reads that follow a store in the same block are left to `fold`.
+fn with_known_reads(data: &BlockData, mut unchanged: KnownBits) -> BlockData {
+    data.rewritten(|code, op| {
+        if let Op::Get(var) = op
+            && let Some(value) = unchanged.get(var)
+        {
+            return Some(code.constant(value));
+        }
+        if let Op::Set(var, _) = op {
+            unchanged.set(var, None);
+        }
+        Some(code.emit(op))
+    })
+}
+
 /// The variables that are known to be 0 or 1.
 #[derive(Clone, Copy, PartialEq)]
-struct Bits {
+struct KnownBits {
     known: Vars,
     ones: Vars,
 }
 
-impl Bits {
+impl KnownBits {
     fn get(self, var: Var) -> Option<i64> {
         (self.known & bit(var) != 0).then(|| (self.ones & bit(var) != 0).into())
     }
 
     fn set(&mut self, var: Var, value: Option<i64>) {
-        let with =
-            |set: Vars, present: bool| if present { set | bit(var) } else { set & !bit(var) };
-        *self = Self {
-            known: with(self.known, matches!(value, Some(0 | 1))),
-            ones: with(self.ones, value == Some(1)),
-        };
+        self.known &= !bit(var);
+        self.ones &= !bit(var);
+        if matches!(value, Some(0 | 1)) {
+            self.known |= bit(var);
+        }
+        if value == Some(1) {
+            self.ones |= bit(var);
+        }
     }
 
-    /// Runs the block, taking `assumed` for granted. Returns the exit's operand too.
+    /// What is known after the block, and the terminator's operand if that is. `assumed` is a value
+    /// and the outcome to take it to have if nothing else says.
     fn through(mut self, data: &BlockData, assumed: Option<(Value, i64)>) -> (Self, Option<i64>) {
         let mut values = SmallVec::<[Option<i64>; 16]>::new();
-        for op in data.ops() {
-            let assumed = assumed
-                .filter(|(value, _)| value.index() == values.len())
-                .map(|(_, outcome)| outcome);
-            values.push(match op {
+        for (index, op) in data.ops().enumerate() {
+            let assumption =
+                assumed.filter(|(value, _)| value.index() == index).map(|(_, outcome)| outcome);
+            let value = match op {
                 Op::Const(constant) => Some(constant),
                 Op::Get(var) => {
-                    self.set(var, self.get(var).or(assumed));
+                    self.set(var, self.get(var).or(assumption));
                     self.get(var)
                 }
                 Op::Set(var, value) => {
                     self.set(var, values[value.index()]);
                     None
                 }
-                Op::Binary(operator, a, b) => values[a.index()]
-                    .zip(values[b.index()])
-                    .map(|(a, b)| operator.apply(a, b))
-                    .or(assumed),
-                _ => assumed,
-            });
+                Op::Binary(operator, a, b) => match (values[a.index()], values[b.index()]) {
+                    (Some(a), Some(b)) => Some(operator.apply(a, b)),
+                    _ => assumption,
+                },
+                Op::Select(..) | deque_ops!() | io_ops!() | place_ops!() | tape_ops!() => {
+                    assumption
+                }
+            };
+            values.push(value);
         }
         (self, data.terminator.operand().and_then(|value| values[value.index()]))
     }
 
-    /// Where a block leads, if it only tests what is known.
-    fn decide(self, data: &BlockData) -> Option<Block> {
-        let only_tests = data.insts.len() <= LONGEST_TEST && data.ops().all(Op::is_pure);
-        let outcome = only_tests.then(|| self.through(data, None).1)??;
-        Some(data.terminator.successors()[outcome as usize])
+    /// Where control gets to from `block`, past any blocks that only test what is known.
+    fn skip_tests(self, program: &Program, mut block: Block) -> Block {
+        for _ in 0..MOST_TESTS_SKIPPED {
+            let data = &program.blocks[block];
+            if data.insts.len() > LONGEST_TEST || !data.ops().all(Op::is_pure) {
+                break;
+            }
+            let (_, Some(outcome)) = self.through(data, None) else { break };
+            block = data.terminator.successor_for(outcome);
+        }
+        block
     }
 }
 
-impl Fact for Bits {
+impl Fact for KnownBits {
     const AT_START: Self = Self { known: Vars::MAX, ones: 0 };
     const UNKNOWN: Self = Self { known: 0, ones: 0 };
 

@@ -1,60 +1,74 @@
-//! Uses the deque's known length: a pop that has enough loses its check, and an edge to a pop
-//! that must halt leads to a halt instead, which keeps what is known on the other edges.
+//! Check elimination for the deque: a pop that is known to have enough bits loses its check.
+//!
+//! ```text
+//! push.back 8, v0                      push.back 8, v0
+//! v1 = pop.front 8 or halt       =>    v1 = pop.front 8
+//! ```
+//!
+//! First, an edge to a pop that must halt is made to lead to a halt. That keeps what is known on
+//! the other edges: in BitQueue's `,.` the queue has 8 bits unless the input has ended.
+//!
+//! It needs the deque's [length](super::analysis::lengths). It is right because the least length
+//! holds on every path, and because the instructions before a sure halt are skipped only if nothing
+//! outside could see them.
 
 use super::analysis::dataflow;
 use super::analysis::lengths::Length;
-use crate::ir::{Block, BlockData, IfShort, Op, Program};
+use crate::ir::{BlockData, IfShort, Op, Program};
 
-/// How far into a block to look for a pop that halts.
+/// How many instructions into a block to look for a pop that halts. It bounds the work for an edge.
 const LOOKAHEAD: usize = 16;
 
 pub fn run(program: &mut Program) {
-    if !program.ops().any(Op::uses_deque) {
-        return;
+    if program.ops().any(Op::uses_deque) {
+        cut_halting_edges(program);
+        drop_checks(program);
     }
-    cut_halting_edges(program);
+}
+
+fn drop_checks(program: &mut Program) {
     let lengths = dataflow::solve::<Length>(program);
     for (block, data) in program.blocks.iter_mut() {
         let mut length = lengths[block];
         for inst in &mut data.insts {
             let Some(before) = length else { break };
             length = before.after(inst.op);
-            match &mut inst.op {
-                Op::Pop { count, if_short, .. } if before.least >= u32::from(*count) => {
-                    *if_short = IfShort::Impossible
-                }
-                Op::Pop { if_short: IfShort::Zero, .. } if before.exact => inst.op = Op::Const(0),
-                _ => {}
+            let Op::Pop { count, if_short, .. } = &mut inst.op else { continue };
+            if before.least >= u32::from(*count) {
+                *if_short = IfShort::Impossible;
+            } else if before.is_exact && *if_short == IfShort::Zero {
+                inst.op = Op::Const(0);
             }
         }
     }
 }
 
-fn halts_at_once(data: &BlockData, length: Length) -> bool {
-    let mut unseen = data
-        .ops()
-        .take(LOOKAHEAD)
-        .take_while(|op| op.is_scalar() || matches!(op, Op::Pop { .. } | Op::Push { .. }));
-    unseen.try_fold(length, Length::after).is_none()
+fn halts_at_once(data: &BlockData, mut length: Length) -> bool {
+    let is_unseen = |op: &Op| op.is_scalar() || matches!(op, Op::Pop { .. } | Op::Push { .. });
+    for op in data.ops().take(LOOKAHEAD).take_while(is_unseen) {
+        match length.after(op) {
+            Some(after) => length = after,
+            None => return true,
+        }
+    }
+    false
 }
 
 fn cut_halting_edges(program: &mut Program) {
-    let lengths = dataflow::solve_without(program, |target: Block, length| {
+    let lengths = dataflow::solve_without(program, |target, length| {
         halts_at_once(&program.blocks[target], length)
     });
     let halt = program.blocks.push(BlockData::default());
     for block in program.blocks.keys() {
         let Some(before) = lengths[block] else { continue };
-        let edges = dataflow::edges(before, &program.blocks[block]);
-        let halts = |(target, length): (Block, Option<Length>)| {
-            length.is_some_and(|length| halts_at_once(&program.blocks[target], length))
-        };
-        for edge in edges
-            .map(halts)
-            .enumerate()
-            .filter_map(|(edge, halts)| halts.then_some(edge))
-            .collect::<Vec<_>>()
+        let mut halting = Vec::new();
+        for (edge, (target, length)) in dataflow::edges(before, &program.blocks[block]).enumerate()
         {
+            if length.is_some_and(|length| halts_at_once(&program.blocks[target], length)) {
+                halting.push(edge);
+            }
+        }
+        for edge in halting {
             program.blocks[block].terminator.successors_mut()[edge] = halt;
         }
     }

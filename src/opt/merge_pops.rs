@@ -1,9 +1,17 @@
-//! Joins pops from one end that have nothing but arithmetic between them, so that one check of
-//! the length and one load serve them all.
+//! Joins pops from one end, so that one check of the length and one load serve them all.
+//!
+//! ```text
+//! v0 = pop.front 1 or halt             v0 = pop.front 9 or halt
+//! v1 = pop.front 8 or halt       =>    v1 = the highest bit of v0
+//!                                      v2 = its other 8 bits
+//! ```
+//!
+//! It needs the pops to be in one block, with only scalar instructions between them. It is right
+//! because the joined pop halts only if one of the others would have, and nothing in between could
+//! be seen from outside. A pop that gives zeros is never joined, since that can be seen.
 
-use crate::ir::{BlockData, End, IfShort, Op, Program};
+use crate::ir::{BlockData, End, IfShort, Op, Program, Value};
 use crate::shared::abi::MAX_BITS;
-use std::collections::VecDeque;
 
 pub fn run(program: &mut Program) {
     for data in program.blocks.values_mut() {
@@ -15,48 +23,66 @@ pub fn run(program: &mut Program) {
 }
 
 #[derive(Clone, Copy)]
-struct Run {
+struct JoinedPop {
     end: End,
     count: u8,
     if_short: IfShort,
 }
 
-/// The runs of pops in order. Every pop is in one.
-fn runs(data: &BlockData) -> VecDeque<Run> {
-    let mut runs = VecDeque::<Run>::new();
-    let mut open = false;
+/// In order. Every pop of the block is part of one.
+fn joined_pops(data: &BlockData) -> Vec<JoinedPop> {
+    let mut joined: Vec<JoinedPop> = Vec::new();
+    let mut may_extend_last = false;
     for op in data.ops().filter(|op| !op.is_scalar()) {
         let Op::Pop { end, count, if_short } = op else {
-            open = false;
+            may_extend_last = false;
             continue;
         };
-        // Halting a little early cannot be seen; giving zeros early can.
-        let joins = open && if_short != IfShort::Zero;
-        match runs.back_mut() {
-            Some(run) if joins && run.end == end && run.count + count <= MAX_BITS => {
-                run.count += count;
-                run.if_short = if if_short == IfShort::Halt { if_short } else { run.if_short };
+        let is_joinable = if_short != IfShort::Zero;
+        if may_extend_last
+            && is_joinable
+            && let Some(last) = joined.last_mut()
+            && last.end == end
+            && last.count + count <= MAX_BITS
+        {
+            last.count += count;
+            if if_short == IfShort::Halt {
+                last.if_short = IfShort::Halt;
             }
-            _ => runs.push_back(Run { end, count, if_short }),
+        } else {
+            joined.push(JoinedPop { end, count, if_short });
         }
-        open = if_short != IfShort::Zero;
+        may_extend_last = is_joinable;
     }
-    runs
+    joined
+}
+
+/// A joined pop whose bits are being handed out.
+struct Popped {
+    pop: JoinedPop,
+    bits: Value,
+    taken: u8,
 }
 
 fn merged(data: &BlockData) -> BlockData {
-    let mut runs = runs(data);
-    // The run that is being handed out, its bits, and how many of them are gone.
-    let mut current = None;
+    let mut joined = joined_pops(data).into_iter();
+    let mut current: Option<Popped> = None;
     data.rewritten(|code, op| {
         let Op::Pop { count, .. } = op else { return Some(code.emit(op)) };
-        let (run, bits, taken) = current.take().or_else(|| {
-            let run @ Run { end, count, if_short } = runs.pop_front()?;
-            Some((run, code.emit(Op::Pop { end, count, if_short }), 0))
-        })?;
-        let left = run.count - taken - count;
-        current = (left > 0).then_some((run, bits, taken + count));
-        let shift = if run.end == End::Front { left } else { taken };
-        Some(if count == run.count { bits } else { code.field(bits, shift, count) })
+        let Popped { pop, bits, taken } = current.take().unwrap_or_else(|| {
+            let pop = joined.next().expect("every pop is part of a joined one");
+            let bits =
+                code.emit(Op::Pop { end: pop.end, count: pop.count, if_short: pop.if_short });
+            Popped { pop, bits, taken: 0 }
+        });
+        if count == pop.count {
+            return Some(bits);
+        }
+        let left = pop.count - taken - count;
+        if left > 0 {
+            current = Some(Popped { pop, bits, taken: taken + count });
+        }
+        let shift = if pop.end == End::Front { left } else { taken };
+        Some(code.field(bits, shift, count))
     })
 }

@@ -1,4 +1,7 @@
 //! The optimiser: passes from IR to IR, none of which knows a language.
+//!
+//! Each pass takes any program that the verifier accepts, and leaves one that prints the same and
+//! ends in the same way. So what a pass *needs* is only what it needs in order to find its work.
 
 mod affine_loops;
 mod analysis;
@@ -13,26 +16,26 @@ mod known_bits;
 mod known_lengths;
 mod leap;
 mod merge_pops;
-mod partial_evaluation;
+pub mod partial_evaluation;
 mod promote_cells;
-mod rehearsal;
 mod resume;
+mod sandbox;
 mod simplify_cfg;
 mod switches;
 mod transducers;
 
-#[cfg(test)]
-pub use partial_evaluation::run_within as evaluate_within;
-
 use crate::ir::{Program, verify::verify};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// How much to optimise.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Level {
-    /// Direct lowering.
+    /// Direct lowering, as with `-O0`.
     None,
-    /// Everything that does not execute the program.
+    /// Everything that does not execute the program, as with `-O1`.
     Static,
-    /// Also runs what it can of the program at compile time.
+    /// Also runs what it can of the program at compile time, as with `-O2`.
+    #[default]
     Full,
 }
 
@@ -49,7 +52,8 @@ macro_rules! passes {
 #[rustfmt::skip]
 const STATIC: &[Pass] = passes![
     // Make one graph of the calls that matter, and simplify it.
-    simplify_cfg, inline, simplify_cfg, fold, known_bits, simplify_cfg, fold, dead_code, simplify_cfg,
+    simplify_cfg, inline, simplify_cfg, fold, known_bits, simplify_cfg,
+    fold, dead_code, simplify_cfg,
     // Integers. Blocks that have shrunk can be joined and simplified again.
     integers, simplify_cfg, integers, constant_loops, affine_loops, promote_cells,
     // Loops over words.
@@ -63,19 +67,18 @@ const STATIC: &[Pass] = passes![
 const EXECUTING: &[Pass] =
     passes![partial_evaluation, filters, simplify_cfg, fold, dead_code, simplify_cfg];
 
-pub fn pipeline(level: Level) -> impl Iterator<Item = Pass> {
-    let stages = [(Level::Static, STATIC), (Level::Full, EXECUTING)];
-    stages
-        .into_iter()
-        .filter(move |&(least, _)| level >= least)
-        .flat_map(|(_, passes)| passes)
-        .copied()
+pub fn pipeline(level: Level) -> Vec<Pass> {
+    match level {
+        Level::None => Vec::new(),
+        Level::Static => STATIC.into(),
+        Level::Full => [STATIC, EXECUTING].concat(),
+    }
 }
 
 impl Pass {
     pub fn apply(self, program: &mut Program) {
         (self.run)(program);
-        if cfg!(any(test, debug_assertions))
+        if cfg!(debug_assertions)
             && let Err((block, fault)) = verify(program)
         {
             panic!("after {}, in {block}: {fault}", self.name);
@@ -84,5 +87,7 @@ impl Pass {
 }
 
 pub fn optimise(program: &mut Program, level: Level) {
-    pipeline(level).for_each(|pass| pass.apply(program));
+    for pass in pipeline(level) {
+        pass.apply(program);
+    }
 }

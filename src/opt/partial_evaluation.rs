@@ -1,39 +1,63 @@
-//! Runs the start of the program at compile time, up to its first input, error or budget. The
-//! program then begins by writing what that wrote, and resumes from there.
+//! Partial evaluation: runs the start of the program at compile time, up to its first input, error
+//! or budget. The program then begins by writing what that wrote, and [resumes](super::resume).
+//!
+//! ```text
+//! b0: v0 = 65                          b1: write_text "A"
+//!     push.back 8, v0            =>        jump b2
+//!     v1 = pop.front 8                 b2: v2 = read_byte
+//!     write_byte v1                        ...
+//!     v2 = read_byte
+//!     ...
+//! ```
+//!
+//! It needs nothing. It is right because the interpreter is the IR's meaning, and nothing before
+//! the first input can differ from one run to the next. An instruction that would fail is left to
+//! fail at run time.
 
 use super::analysis::liveness::Liveness;
-use super::rehearsal::{Pause, Rehearsal};
 use super::resume::{Snapshot, write_output};
+use super::sandbox::{Pause, Sandbox};
 use crate::ir::builder::Builder;
 use crate::ir::interp::Interpreter;
 use crate::ir::{Program, Terminator};
 
-/// Budgets for the interpreter's work, and for the bytes of its state and of its output. Each
-/// has a part in proportion to the program, so that straight code is evaluated at any size.
-const WORK: (u64, u64) = (1_500_000, 48);
-const STATE_BYTES: (usize, usize) = (256 << 10, 4);
-const OUTPUT_BYTES: (usize, usize) = (256 << 10, 4);
+/// The interpreter's work: some milliseconds, and enough more for each unit of the program's weight
+/// that straight code is evaluated at any size.
+const BASE_WORK: u64 = 1_500_000;
+const WORK_PER_WEIGHT: u64 = 48;
+/// The most state, and the most output. Both end up in the executable.
+const BASE_BYTES: usize = 256 << 10;
+const BYTES_PER_WEIGHT: usize = 4;
 
 pub fn run(program: &mut Program) {
-    run_within(program, WORK.0 + WORK.1 * program.weight() as u64);
+    run_within(program, BASE_WORK + WORK_PER_WEIGHT * program.weight() as u64);
 }
 
 pub fn run_within(program: &mut Program, work: u64) {
-    let weight = program.weight();
-    let rehearse = |work| {
-        let mut interpreter = Interpreter::new(program, STATE_BYTES.0 + STATE_BYTES.1 * weight);
-        let mut host = Rehearsal::new(None, OUTPUT_BYTES.0 + OUTPUT_BYTES.1 * weight);
-        (host.run(&mut interpreter, work), interpreter, host)
+    let most_bytes = BASE_BYTES + BYTES_PER_WEIGHT * program.weight();
+    let run_from_start = |work| {
+        let mut interpreter = Interpreter::new(program, most_bytes);
+        let mut sandbox = Sandbox::new(None, most_bytes);
+        let pause = sandbox.run(program, &mut interpreter, work);
+        (pause, interpreter, sandbox)
     };
-    let (pause, interpreter, host) = match rehearse(work) {
-        (_, interpreter, host) if !interpreter.can_be_resumed() => rehearse(host.last_resumable),
-        finished => finished,
+    let (mut pause, mut interpreter, mut sandbox) = run_from_start(work);
+    if !interpreter.can_be_resumed() {
+        // Running again is cheaper than keeping a copy of every state that could be the last.
+        (pause, interpreter, sandbox) = run_from_start(sandbox.last_resumable);
+    }
+
+    let has_got_nowhere = sandbox.last_resumable == 0 && !matches!(pause, Pause::Halted);
+    if has_got_nowhere {
+        return;
+    }
+    let snapshot = match pause {
+        Pause::Halted => None,
+        _ => Some(Snapshot::new(program, &Liveness::new(program), &interpreter)),
     };
-    let snapshot = (pause != Pause::Halted)
-        .then(|| Snapshot::new(program, &Liveness::new(program), &interpreter));
     program.entry = Builder::extend(program, |builder| {
-        builder.span = host.first_write;
-        write_output(builder, &host.output);
+        builder.span = sandbox.first_write;
+        write_output(builder, &sandbox.output);
         match snapshot {
             Some(snapshot) => snapshot.resume(builder),
             None => builder.terminate(Terminator::Halt),

@@ -1,4 +1,22 @@
 //! Writes code that puts a fresh program into the state that the interpreter reached.
+//!
+//! Variables, the deque and the cells are simply stored. Two parts of the state have no instruction
+//! that sets them:
+//!
+//! - **The call stack.** Each frame is rebuilt by a call that has the original's places to return
+//!   to, and whose callee is just the next piece of this code.
+//! - **A place in the middle of a block.** Values never leave their block, so a copy of the block
+//!   in which each finished instruction is a constant goes on from there.
+//!
+//! Here the interpreter stopped before the read in `b7`, which `b3` had called:
+//!
+//! ```text
+//! b3: call b7 [b4]                     start: store everything; call next [b4]
+//! b7: v0 = pop.front 1                 next:  jump rest
+//!     v1 = read_byte                   rest:  v0 = 1
+//!     ...                                     v1 = read_byte
+//!                                             ...
+//! ```
 
 use super::analysis::liveness::{Liveness, bit};
 use crate::ir::builder::Builder;
@@ -7,7 +25,8 @@ use crate::ir::{Block, IntVar, Op, Place, Program, Terminator, Var};
 use crate::shared::abi::CELL_REACH;
 use dashu_int::IBig;
 
-/// A machine that has read no integers, without what can no longer matter.
+/// The state of an interpreter that has read no integers. What can no longer matter is left out or
+/// zero, so two snapshots that are equal will go on in the same way.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Snapshot {
     block: Block,
@@ -23,37 +42,39 @@ pub struct Snapshot {
 
 impl Snapshot {
     pub fn new(program: &Program, liveness: &Liveness, interpreter: &Interpreter) -> Self {
-        let mut needed = Vec::new();
-        let live =
-            liveness.before(program, interpreter.block, interpreter.values.len(), &mut needed);
-        let vars = program
-            .vars
-            .keys()
-            .filter(|&var| live & bit(var) != 0)
-            .map(|var| (var, interpreter.vars[var]));
-        let int_vars = program
-            .int_vars
-            .keys()
-            .map(|var| (var, interpreter.integers.get(Place::Var(var)).clone()));
+        let Interpreter { block, tape, .. } = interpreter;
+        let mut is_needed = Vec::new();
+        let live = liveness.before(program, *block, interpreter.values.len(), &mut is_needed);
+
+        let mut values = interpreter.values.clone();
+        for (value, is_needed) in values.iter_mut().zip(is_needed) {
+            if !is_needed {
+                *value = 0;
+            }
+        }
+        let mut vars = Vec::new();
+        for var in program.vars.keys() {
+            if live & bit(var) != 0 && interpreter.vars[var] != 0 {
+                vars.push((var, interpreter.vars[var]));
+            }
+        }
+        let mut int_vars = Vec::new();
+        for var in program.int_vars.keys() {
+            let value = tape.get(Place::Var(var));
+            if !value.is_zero() {
+                int_vars.push((var, value.clone()));
+            }
+        }
         Self {
-            block: interpreter.block,
-            values: interpreter
-                .values
-                .iter()
-                .zip(needed)
-                .map(|(&value, needed)| if needed { value } else { 0 })
-                .collect(),
+            block: *block,
+            values,
             progress: interpreter.progress,
-            vars: vars.filter(|&(_, value)| value != 0).collect(),
+            vars,
             deque: interpreter.deque.iter().copied().collect(),
             frames: interpreter.frames.clone(),
-            int_vars: int_vars.filter(|(_, value)| !value.is_zero()).collect(),
-            cells: interpreter
-                .integers
-                .written_cells()
-                .map(|(index, value)| (index, value.clone()))
-                .collect(),
-            cursor: interpreter.integers.cursor,
+            int_vars,
+            cells: tape.written_cells().map(|(index, value)| (index, value.clone())).collect(),
+            cursor: tape.cursor,
         }
     }
 
@@ -63,71 +84,79 @@ impl Snapshot {
         builder.span = data.insts.get(self.values.len()).map_or(data.span, |inst| inst.span);
         let rest = self.rest_of_block(&mut builder.program);
 
-        self.vars.iter().for_each(|&(var, value)| builder.set_constant(var, value));
-        if !self.deque.is_empty() {
-            let byte = |bits: &[bool]| {
-                bits.iter().zip((0..8).rev()).map(|(&bit, at)| u8::from(bit) << at).sum::<u8>()
-            };
-            let text = builder.program.text(self.deque.chunks(8).map(byte).collect::<Vec<_>>());
-            builder.emit(Op::PushText { text, count: self.deque.len() as u32 });
+        for (var, value) in self.vars {
+            builder.set_constant(var, value);
         }
-        self.int_vars.into_iter().for_each(|(var, value)| builder.assign(Place::Var(var), value));
-
-        let mut cursor = 0;
-        let mut seek = |builder: &mut Builder, target: i64, slack: i8| {
-            if (target - cursor).abs() > slack.into() {
-                builder.emit(Op::Seek((target - std::mem::replace(&mut cursor, target)) as i32));
-            }
-            (target - cursor) as i8
-        };
-        for (index, value) in self.cells {
-            builder.split_if_long();
-            let offset = seek(builder, index, CELL_REACH);
-            builder.assign(Place::Cell(offset), value);
+        restore_deque(builder, &self.deque);
+        for (var, value) in self.int_vars {
+            builder.assign(Place::Var(var), value);
         }
-        seek(builder, self.cursor, 0);
-
+        restore_cells(builder, self.cells, self.cursor);
         for caller in self.frames {
             let next = builder.new_block();
-            builder.terminate_then(
-                Terminator::call(
-                    next,
-                    builder.program.blocks[caller].terminator.local_successors(),
-                ),
-                next,
-            );
+            let returns = builder.program.blocks[caller].terminator.local_successors();
+            builder.terminate_then(Terminator::call(next, returns), next);
         }
         builder.terminate(Terminator::Jump(rest));
     }
 
-    /// A copy of the block in which the instructions that have run are just their values, or the
-    /// target that it has chosen if they all have.
+    /// The block that goes on from where the interpreter was.
     fn rest_of_block(&self, program: &mut Program) -> Block {
         if self.values.is_empty() && self.progress.is_none() {
             return self.block;
         }
         let data = &program.blocks[self.block];
-        if let Some(index) =
-            data.terminator.operand().filter(|_| self.values.len() == data.insts.len())
+        // A copy would keep the other edges too, and those after a transducer may be returns that
+        // this frame cannot take.
+        if self.values.len() == data.insts.len()
+            && let Some(operand) = data.terminator.operand()
         {
-            return data.terminator.successors()[self.values[index.index()] as usize];
+            return data.terminator.successor_for(self.values[operand.index()]);
         }
-        let mut done = self.values.iter();
+        let mut finished = self.values.iter();
         let mut progress = self.progress;
-        let rest = program.blocks[self.block].rewritten(|code, mut op| {
-            if let Some(&value) = done.next() {
+        let rest = data.rewritten(|code, mut op| {
+            if let Some(&value) = finished.next() {
                 return Some(code.constant(value));
             }
-            if let (
-                Some(reached),
-                Op::Transduce { state: operand, .. } | Op::WriteRepeated { times: operand, .. },
-            ) = (progress.take(), &mut op)
+            // An instruction that is partly done starts again from as far as it had got.
+            if let Some(reached) = progress.take()
+                && let Op::Transduce { state: operand, .. }
+                | Op::WriteRepeated { times: operand, .. } = &mut op
             {
                 *operand = code.constant(reached);
             }
             Some(code.emit(op))
         });
         program.blocks.push(rest)
+    }
+}
+
+fn restore_deque(builder: &mut Builder, bits: &[bool]) {
+    if bits.is_empty() {
+        return;
+    }
+    let mut bytes = vec![0; bits.len().div_ceil(8)];
+    for (index, &bit) in bits.iter().enumerate() {
+        bytes[index / 8] |= u8::from(bit) << (7 - index % 8);
+    }
+    let text = builder.program.text(bytes);
+    builder.emit(Op::PushText { text, count: bits.len() as u32 });
+}
+
+/// Moves the cursor only when the next cell is out of reach.
+fn restore_cells(builder: &mut Builder, cells: Vec<(i64, IBig)>, final_cursor: i64) {
+    let mut cursor = 0;
+    for (index, value) in cells {
+        builder.split_if_long();
+        if (index - cursor).abs() > CELL_REACH.into() {
+            builder.emit(Op::Seek((index - cursor) as i32));
+            cursor = index;
+        }
+        builder.assign(Place::Cell((index - cursor) as i8), value);
+    }
+    if cursor != final_cursor {
+        builder.emit(Op::Seek((final_cursor - cursor) as i32));
     }
 }
 

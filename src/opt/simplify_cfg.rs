@@ -1,9 +1,21 @@
-//! Simplifies the graph: skips empty blocks, joins straight lines, drops what cannot be reached,
-//! and numbers the blocks in reverse postorder.
+//! Simplifies the control-flow graph: skips empty blocks, joins straight lines, drops what cannot
+//! be reached, and numbers the blocks in reverse postorder.
+//!
+//! ```text
+//! b0: write_text "a"; jump b2          b0: write_text "a"
+//! b1: write_text "b"; halt       =>        write_text "b"
+//! b2: jump b1                              halt
+//! ```
+//!
+//! It needs nothing. It is right because every path runs the same instructions in the same order:
+//! a block is joined to the one before only if nothing else leads to it.
 
 use crate::ir::builder::{Code, USUAL_BLOCK_LENGTH};
 use crate::ir::{Block, Program, Terminator, graph};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+
+/// Lets two of a front end's longest blocks be joined, and still leaves passes room to add code.
+const LONGEST_JOINED: usize = 2 * USUAL_BLOCK_LENGTH;
 
 pub fn run(program: &mut Program) {
     skip_empty_blocks(program);
@@ -18,16 +30,16 @@ fn skip_empty_blocks(program: &mut Program) {
     program.entry = destinations[program.entry.index()];
     for block in program.blocks.keys() {
         let mut terminator = std::mem::take(&mut program.blocks[block].terminator);
-        terminator
-            .successors_mut()
-            .iter_mut()
-            .for_each(|target| *target = destinations[target.index()]);
-        if let (Terminator::Branch(..) | Terminator::Switch(..), [first, others @ ..]) =
-            (&terminator, terminator.successors())
+        for successor in terminator.successors_mut() {
+            *successor = destinations[successor.index()];
+        }
+        if terminator.operand().is_some()
+            && let [first, others @ ..] = terminator.successors()
             && others.iter().all(|other| other == first)
         {
             terminator = Terminator::Jump(*first);
         }
+        // A jump to a bare halt or return might as well be one.
         if let Terminator::Jump(target) = terminator
             && let next = &program.blocks[target]
             && target != block
@@ -42,32 +54,28 @@ fn skip_empty_blocks(program: &mut Program) {
 
 /// Returns whether it joined any.
 fn join_straight_lines(program: &mut Program) -> bool {
-    let counts = graph::edge_counts(program);
-    let mut joined = false;
+    let edge_counts = graph::edge_counts(program);
+    let next_in_line = |program: &Program, length: usize, terminator: &Terminator| {
+        let Terminator::Jump(next) = *terminator else { return None };
+        let fits = length + program.blocks[next].insts.len() <= LONGEST_JOINED;
+        (edge_counts[next] == 1 && fits).then_some(next)
+    };
+    let mut has_joined = false;
     for block in program.blocks.keys() {
-        let joins = |program: &Program, length: usize, terminator: &Terminator| match *terminator {
-            Terminator::Jump(next)
-                if counts[next] == 1
-                    && length + program.blocks[next].insts.len() <= 2 * USUAL_BLOCK_LENGTH =>
-            {
-                Some(next)
-            }
-            _ => None,
-        };
-        if joins(program, program.blocks[block].insts.len(), &program.blocks[block].terminator)
-            .is_some()
-        {
-            let first = std::mem::take(&mut program.blocks[block]);
-            let mut code = Code::after(first.insts, first.span);
-            let mut terminator = first.terminator;
-            while let Some(next) = joins(program, code.len(), &terminator) {
-                terminator = code.append(&std::mem::take(&mut program.blocks[next]));
-            }
-            program.blocks[block] = code.finish(terminator);
-            joined = true;
+        let data = &program.blocks[block];
+        if next_in_line(program, data.insts.len(), &data.terminator).is_none() {
+            continue;
         }
+        let first = std::mem::take(&mut program.blocks[block]);
+        let mut code = Code::after(first.insts, first.span);
+        let mut terminator = first.terminator;
+        while let Some(next) = next_in_line(program, code.len(), &terminator) {
+            terminator = code.append(&std::mem::take(&mut program.blocks[next]));
+        }
+        program.blocks[block] = code.finish(terminator);
+        has_joined = true;
     }
-    joined
+    has_joined
 }
 
 fn renumber(program: &mut Program) {
@@ -76,12 +84,17 @@ fn renumber(program: &mut Program) {
         return;
     }
     let mut numbers = SecondaryMap::with_default(program.entry);
-    order.iter().enumerate().for_each(|(number, &block)| numbers[block] = Block::new(number));
+    for (number, &block) in order.iter().enumerate() {
+        numbers[block] = Block::new(number);
+    }
     let mut blocks = PrimaryMap::with_capacity(order.len());
     for block in order {
         let mut data = std::mem::take(&mut program.blocks[block]);
-        data.terminator.successors_mut().iter_mut().for_each(|target| *target = numbers[*target]);
+        for successor in data.terminator.successors_mut() {
+            *successor = numbers[*successor];
+        }
         blocks.push(data);
     }
-    (program.entry, program.blocks) = (numbers[program.entry], blocks);
+    program.entry = numbers[program.entry];
+    program.blocks = blocks;
 }

@@ -1,52 +1,64 @@
 //! Turns a tree of branches on popped bits into one pop and a switch.
 //!
-//! Every path through the levels that it takes pops the same number of bits before it does
+//! ```text
+//! b0: v0 = pop.front 1 or halt         b0: v0 = pop.front 3 or halt
+//!     branch v0 [b1, b2]         =>        switch v0 [b7, b8, ... b14]
+//! b1 to b6: the same, as a tree
+//! ```
+//!
+//! It needs a complete tree of blocks that do nothing else, and pops that halt, which only BitQueue
+//! has. It is right because every path through the tree pops the same number of bits before it does
 //! anything else, so if the deque is too short, they all halt.
 
 use crate::ir::{Block, BlockData, End, IfShort, Op, Program, Terminator, graph};
 use cranelift_entity::SecondaryMap;
 
 /// Shallower trees are no slower as branches.
-const DEPTHS: std::ops::RangeInclusive<u8> = 3..=8;
+const SHALLOWEST: u8 = 3;
+/// A byte, which keeps the jump table small.
+const DEEPEST: u8 = 8;
 
 pub fn run(program: &mut Program) {
-    let counts = graph::edge_counts(program);
-    let mut absorbed = SecondaryMap::<Block, bool>::new();
+    let edge_counts = graph::edge_counts(program);
+    let mut is_absorbed = SecondaryMap::<Block, bool>::new();
     for root in graph::reverse_postorder(program) {
-        if absorbed[root] || !ends_in_test(&program.blocks[root]) {
+        if is_absorbed[root] || !ends_in_test(&program.blocks[root]) {
             continue;
         }
-        let is_node = |&block: &Block| {
-            counts[block] == 1
-                && program.blocks[block].insts.len() == 1
-                && ends_in_test(&program.blocks[block])
+        let is_inner_node = |&block: &Block| {
+            let data = &program.blocks[block];
+            edge_counts[block] == 1 && data.insts.len() == 1 && ends_in_test(data)
         };
-        let mut level = program.blocks[root].terminator.successors().to_vec();
+        let successors = |block: &Block| program.blocks[*block].terminator.successors();
+
+        // The blocks that the bits so far can lead to, in the order of those bits' value.
+        let mut level = successors(&root).to_vec();
         let mut depth = 1;
-        let mut nodes = Vec::new();
-        while depth < *DEPTHS.end() && level.iter().all(is_node) {
-            nodes.extend(&level);
-            level = level
-                .iter()
-                .flat_map(|&node| program.blocks[node].terminator.successors())
-                .copied()
-                .collect();
+        let mut inner_nodes: Vec<Block> = Vec::new();
+        while depth < DEEPEST && level.iter().all(is_inner_node) {
+            inner_nodes.extend(&level);
+            level = level.iter().flat_map(successors).copied().collect();
             depth += 1;
         }
+
         let data = &mut program.blocks[root];
-        if let Some(bits) = data.terminator.operand().filter(|_| DEPTHS.contains(&depth)) {
-            nodes.into_iter().for_each(|node: Block| absorbed[node] = true);
-            data.insts[bits.index()].op = test(depth);
+        if depth >= SHALLOWEST
+            && let Some(bits) = data.terminator.operand()
+        {
+            for node in inner_nodes {
+                is_absorbed[node] = true;
+            }
+            data.insts[bits.index()].op = pop_or_halt(depth);
             data.terminator = Terminator::Switch(bits, level.into());
         }
     }
 }
 
-fn test(count: u8) -> Op {
+fn pop_or_halt(count: u8) -> Op {
     Op::Pop { end: End::Front, count, if_short: IfShort::Halt }
 }
 
 fn ends_in_test(data: &BlockData) -> bool {
     let Terminator::Branch(bit, _) = data.terminator else { return false };
-    bit.index() + 1 == data.insts.len() && data.op(bit) == test(1)
+    bit.index() + 1 == data.insts.len() && data.op(bit) == pop_or_halt(1)
 }

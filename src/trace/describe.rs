@@ -1,7 +1,7 @@
-//! A machine's state as one short line, in its language's terms.
+//! The interpreter's state as one short line, in its language's terms.
 
 use crate::frontend::View;
-use crate::ir::interp::{Integers, Interpreter};
+use crate::ir::interp::{Interpreter, Tape};
 use crate::show::abbreviated_number;
 use dashu_int::IBig;
 use std::collections::VecDeque;
@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 /// How much is shown: bits at each end of a deque, and cells each side of a head or cursor.
 const END_BITS: usize = 24;
 const TAPE_REACH: i64 = 12;
-const CELL_REACH: i64 = 4;
+const SHOWN_CELLS: i64 = 4;
 const STACK_DEPTH: i64 = 8;
 
 pub fn describe(view: View, interpreter: &Interpreter) -> String {
@@ -19,10 +19,10 @@ pub fn describe(view: View, interpreter: &Interpreter) -> String {
             format!("register {}  deque {}", interpreter.vars[register], bits(&interpreter.deque))
         }
         View::Tape { head, marks } => {
-            tape(interpreter.vars[head], marks.map(|mark| interpreter.vars[mark]))
+            pebbles(interpreter.vars[head], marks.map(|mark| interpreter.vars[mark]))
         }
-        View::Cells => cells(&interpreter.integers),
-        View::Stack => stack(&interpreter.integers),
+        View::Cells => cells(&interpreter.tape),
+        View::Stack => stack(&interpreter.tape),
     }
 }
 
@@ -38,7 +38,7 @@ fn bits(deque: &VecDeque<bool>) -> String {
     }
 }
 
-fn tape(head: i64, mut marks: [i64; 4]) -> String {
+fn pebbles(head: i64, mut marks: [i64; 4]) -> String {
     marks.sort_unstable();
     let digits = |range: std::ops::Range<i64>| {
         range.map(|at| if marks.contains(&(head + at)) { '1' } else { '0' }).collect::<String>()
@@ -50,15 +50,15 @@ fn tape(head: i64, mut marks: [i64; 4]) -> String {
     )
 }
 
-fn cells(integers: &Integers) -> String {
-    let cursor = integers.cursor;
-    let written = || integers.written_cells().map(|(index, _)| index);
+fn cells(tape: &Tape) -> String {
+    let cursor = tape.cursor;
+    let written = || tape.written_cells().map(|(index, _)| index);
     let first = written().next().unwrap_or(cursor).min(cursor);
     let last = written().next_back().unwrap_or(cursor).max(cursor);
-    let from = first.max(cursor - CELL_REACH);
-    let to = last.min(cursor + CELL_REACH);
+    let from = first.max(cursor - SHOWN_CELLS);
+    let to = last.min(cursor + SHOWN_CELLS);
     let cell = |index| {
-        let value = integers.cell(index);
+        let value = tape.cell(index);
         let text = if *value < IBig::ZERO { "_".into() } else { abbreviated_number(value) };
         if index == cursor { format!("[{text}]") } else { text }
     };
@@ -71,11 +71,11 @@ fn cells(integers: &Integers) -> String {
     )
 }
 
-fn stack(integers: &Integers) -> String {
-    let from = integers.floor.max(integers.cursor - STACK_DEPTH + 1);
+fn stack(tape: &Tape) -> String {
+    let from = tape.floor.max(tape.cursor - STACK_DEPTH + 1);
     let shown: Vec<String> =
-        (from..=integers.cursor).map(|index| abbreviated_number(integers.cell(index))).collect();
-    match from - integers.floor {
+        (from..=tape.cursor).map(|index| abbreviated_number(tape.cell(index))).collect();
+    match from - tape.floor {
         _ if shown.is_empty() => "stack empty".into(),
         0 => format!("stack {}", shown.join(" ")),
         hidden => format!("stack ({hidden} more) … {}", shown.join(" ")),

@@ -1,68 +1,157 @@
-//! Runs a program on the IR interpreter, a source command at a time.
+//! Runs a program on the IR interpreter: to its end, or a source command at a time.
 
 mod describe;
+mod host;
 mod picture;
 
-pub use describe::describe;
-pub use picture::Picture;
+pub use host::{Ending, Reporter};
+pub use picture::{Image, Picture};
 
-use crate::ir::interp::{Host, Interpreter, Stop};
+use crate::error::Error;
+use crate::frontend::View;
+use crate::ir::interp::Interpreter;
 use crate::ir::{Op, Program};
 use crate::shared::stack_code::Command;
 use crate::show::abbreviated_number;
-use crate::source::Span;
+use crate::source::{Position, SourceText};
+use host::{Streams, StreamsState};
 use std::borrow::Cow;
+use std::io::{BufRead, Write};
+use std::sync::Arc;
 
-/// What the traced program's state may grow to.
-const MEMORY_LIMIT: usize = 512 << 20;
-
-/// A source command that is about to run.
-pub struct Step<'p> {
-    pub span: Span,
-    pub label: Cow<'p, str>,
+/// What an interpreted program may use.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    /// In the [interpreter's units](Interpreter::work).
+    pub work: u64,
+    /// In bytes of state.
+    pub memory: usize,
 }
 
-pub struct Tracer<'p> {
-    program: &'p Program,
-    pub interpreter: Interpreter<'p>,
-    at_step: bool,
+impl Budget {
+    pub const USUAL: Self = Self { work: u64::MAX, memory: 512 << 20 };
 }
 
-impl<'p> Tracer<'p> {
-    /// `program` must have been lowered for tracing.
-    pub fn new(program: &'p Program) -> Self {
-        Self { program, interpreter: Interpreter::new(program, MEMORY_LIMIT), at_step: false }
+/// Runs until the program ends, or returns nothing if it has done all of its budget's work first.
+pub fn run(
+    program: &Program,
+    reporter: Reporter,
+    budget: Budget,
+    input: &mut dyn BufRead,
+    output: &mut dyn Write,
+) -> Result<Option<Ending>, Error> {
+    let mut interpreter = Interpreter::new(program, budget.memory);
+    let mut state = StreamsState::default();
+    let mut streams = Streams::new(input, output, &mut state);
+    while interpreter.work < budget.work {
+        if let Err(stop) = interpreter.execute_next(program, &mut streams) {
+            return streams.finish(stop, reporter).map(Some);
+        }
     }
+    Ok(None)
+}
 
-    /// Runs up to the next command.
-    pub fn advance(&mut self, host: &mut impl Host) -> Result<Step<'p>, Stop> {
-        loop {
-            if !std::mem::take(&mut self.at_step)
-                && let Some(step) = self.upcoming()
-            {
-                self.at_step = true;
-                return Ok(step);
-            }
-            self.interpreter.step(host)?;
+/// A run of a program, one source command at a time. A clone goes on independently.
+///
+/// ```
+/// use esoc::{Language, Source, SourceOptions};
+///
+/// let source = Source::parse("p", b"INVERT PUSH", SourceOptions::new(Language::Bitdeque))?;
+/// let mut stepper = source.stepper()?;
+/// let mut steps = Vec::new();
+/// while stepper.advance(&mut std::io::empty(), &mut std::io::sink())?.is_none() {
+///     steps.push(format!("{} at {}", stepper.command().unwrap(), stepper.position().unwrap()));
+/// }
+/// assert_eq!(steps, ["INVERT at 1:1", "PUSH at 1:8"]);
+/// assert_eq!(stepper.state(), "register 1  deque 1");
+/// # Ok::<(), esoc::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Stepper {
+    name: Arc<str>,
+    text: Arc<SourceText>,
+    program: Arc<Program>,
+    view: View,
+    interpreter: Interpreter,
+    streams: StreamsState,
+    is_before_command: bool,
+    ending: Option<Ending>,
+}
+
+impl Stepper {
+    /// `program` must have been lowered for tracing.
+    pub(crate) fn new(name: &str, text: Arc<SourceText>, program: Program, view: View) -> Self {
+        Self {
+            name: name.into(),
+            text,
+            interpreter: Interpreter::new(&program, Budget::USUAL.memory),
+            program: Arc::new(program),
+            view,
+            streams: StreamsState::default(),
+            is_before_command: false,
+            ending: None,
         }
     }
 
-    fn upcoming(&self) -> Option<Step<'p>> {
-        let inst = self.interpreter.next_inst()?;
-        let label = match (inst.op, self.interpreter.next_evaluated()) {
-            (Op::Step(label), _) => String::from_utf8_lossy(&self.program.texts[label]),
-            (_, Some(Command::Push(value))) => format!("push {}", abbreviated_number(value)).into(),
-            (_, Some(Command::Subtract)) => "subtract".into(),
-            (_, Some(Command::Repeat)) => "repeat".into(),
-            (_, Some(Command::Fourth)) => "fourth command".into(),
-            (_, None) => return None,
-        };
-        Some(Step { span: inst.span, label })
+    /// Runs up to the next command, which the first time is the program's first. If the program
+    /// ends instead, this returns how, and does so from then on.
+    ///
+    /// The output is flushed before each wait for input, and at the end.
+    pub fn advance(
+        &mut self,
+        input: &mut impl BufRead,
+        output: &mut impl Write,
+    ) -> Result<Option<Ending>, Error> {
+        let mut streams = Streams::new(input, output, &mut self.streams);
+        while self.ending.is_none() {
+            if !self.is_before_command && is_at_command(&self.program, &self.interpreter) {
+                self.is_before_command = true;
+                break;
+            }
+            self.is_before_command = false;
+            if let Err(stop) = self.interpreter.execute_next(&self.program, &mut streams) {
+                let reporter = Reporter { name: &self.name, text: &self.text };
+                self.ending = Some(streams.finish(stop, reporter)?);
+            }
+        }
+        Ok(self.ending.clone())
+    }
+
+    /// Where the command that is about to run is. Nothing before the start and after the end.
+    pub fn position(&self) -> Option<Position> {
+        let inst = self.interpreter.next_inst(&self.program).filter(|_| self.is_before_command)?;
+        Some(self.text.position(inst.span))
+    }
+
+    /// That command, in a few words.
+    pub fn command(&self) -> Option<Cow<'_, str>> {
+        let inst = self.interpreter.next_inst(&self.program).filter(|_| self.is_before_command)?;
+        if let Op::Step(label) = inst.op {
+            return Some(String::from_utf8_lossy(&self.program.texts[label]));
+        }
+        Some(match self.interpreter.next_stack_command()? {
+            Command::Push(value) => format!("push {}", abbreviated_number(value)).into(),
+            Command::Subtract => "subtract".into(),
+            Command::Repeat => "repeat".into(),
+            Command::Fourth => "fourth command".into(),
+        })
+    }
+
+    /// The state as one short line, in the language's terms.
+    pub fn state(&self) -> String {
+        describe::describe(self.view, &self.interpreter)
+    }
+
+    /// The first of the commands on this line that could ever run.
+    pub fn first_command_on(&self, line: u32) -> Option<Position> {
+        let insts = self.program.blocks.values().flat_map(|data| &data.insts);
+        let commands = insts.filter(|inst| matches!(inst.op, Op::Step(_)));
+        commands.map(|inst| self.text.position(inst.span)).filter(|at| at.line == line).min()
     }
 }
 
-/// The spans of all the commands that a traced program can run.
-pub fn commands(program: &Program) -> impl Iterator<Item = Span> {
-    let insts = program.blocks.values().flat_map(|data| &data.insts);
-    insts.filter(|inst| matches!(inst.op, Op::Step(_))).map(|inst| inst.span)
+/// A command is one of the source's, or one of stack code that is only known at run time.
+fn is_at_command(program: &Program, interpreter: &Interpreter) -> bool {
+    interpreter.next_stack_command().is_some()
+        || interpreter.next_inst(program).is_some_and(|inst| matches!(inst.op, Op::Step(_)))
 }

@@ -1,21 +1,57 @@
-//! Space-time diagrams: one row for each sample of a bit interpreter, time running down.
+//! Space-time diagrams: one row for each sample of a bit language's state, time running down.
 
+use super::Stepper;
 use crate::frontend::View;
-use crate::ir::interp::Interpreter;
 
 /// No picture is larger. Longer runs keep every second sample, or fourth, and so on; wider states
 /// put several bits in a pixel.
-pub const MOST_PIXELS: usize = 1024;
+const MOST_PIXELS: usize = 1024;
 /// Small diagrams are enlarged towards this size.
 const PREFERRED_PIXELS: usize = 768;
 const MOST_ZOOM: usize = 16;
 
-type Color = [u8; 3];
-const ZERO: Color = [250, 248, 240];
-const ONE: Color = [24, 32, 56];
-const NOTHING: Color = [196, 208, 222];
-const HEAD: Color = [232, 112, 64];
+type Colour = [u8; 3];
+const ZERO: Colour = [250, 248, 240];
+const ONE: Colour = [24, 32, 56];
+const NOTHING: Colour = [196, 208, 222];
+const HEAD: Colour = [232, 112, 64];
 
+/// A space-time diagram of a run of BitQueue, Bitdeque or Pebbles, in bounded memory.
+///
+/// ```
+/// use esoc::{Language, Picture, Source, SourceOptions};
+///
+/// let source = Source::parse("p", b"]]~]~]", SourceOptions::new(Language::Pebbles))?;
+/// let mut stepper = source.stepper()?;
+/// let mut picture = Picture::new(&stepper).expect("the state is bits");
+/// while stepper.advance(&mut std::io::empty(), &mut std::io::sink())?.is_none() {
+///     picture.sample(&stepper);
+/// }
+/// let image = picture.image();
+/// assert_eq!(image.pixels.len(), 3 * image.width * image.height);
+/// # Ok::<(), esoc::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Picture {
+    kept: Vec<Sample>,
+    taken: u64,
+    /// One sample in this many is kept.
+    interval: u64,
+}
+
+/// What a [`Picture`] looks like. It is at most 1024 pixels each way.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Image {
+    /// In pixels.
+    pub width: usize,
+    /// In pixels; 0 if nothing was sampled.
+    pub height: usize,
+    /// Red, green and blue for each pixel, row by row from the top.
+    pub pixels: Vec<u8>,
+}
+
+#[derive(Clone)]
 enum Sample {
     /// How many ones are in each group of `scale` bits.
     Bits {
@@ -29,108 +65,88 @@ enum Sample {
     },
 }
 
-pub struct Picture {
-    view: View,
-    rows: Vec<Sample>,
-    samples: u64,
-    /// One sample in this many is kept.
-    stride: u64,
-}
-
 /// The power of two of bits for each pixel that makes `width` bits fit.
 fn scale_for(width: usize) -> usize {
     width.div_ceil(MOST_PIXELS).next_power_of_two()
 }
 
 impl Picture {
-    /// Nothing if the view is not one of bits.
-    pub fn new(view: View) -> Option<Self> {
-        (!matches!(view, View::Cells | View::Stack)).then_some(Self {
-            view,
-            rows: Vec::new(),
-            samples: 0,
-            stride: 1,
-        })
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
-    }
-
-    pub fn sample(&mut self, interpreter: &Interpreter) {
-        if self.samples.is_multiple_of(self.stride) && self.rows.len() == MOST_PIXELS {
-            self.rows = std::mem::take(&mut self.rows).into_iter().step_by(2).collect();
-            self.stride *= 2;
+    /// An empty picture, or nothing if this run's state is not bits.
+    pub fn new(stepper: &Stepper) -> Option<Self> {
+        match stepper.view {
+            View::Cells | View::Stack => None,
+            _ => Some(Self { kept: Vec::new(), taken: 0, interval: 1 }),
         }
-        if self.samples.is_multiple_of(self.stride) {
-            self.rows.push(self.row(interpreter));
-        }
-        self.samples += 1;
     }
 
-    fn row(&self, interpreter: &Interpreter) -> Sample {
-        if let View::Tape { head, marks } = self.view {
-            return Sample::Tape {
-                head: interpreter.vars[head],
-                marks: marks.map(|mark| interpreter.vars[mark]),
-            };
+    /// Adds the run's present state as the next row.
+    pub fn sample(&mut self, stepper: &Stepper) {
+        if self.taken.is_multiple_of(self.interval) && self.kept.len() == MOST_PIXELS {
+            self.kept = std::mem::take(&mut self.kept).into_iter().step_by(2).collect();
+            self.interval *= 2;
         }
-        let length = interpreter.deque.len();
-        let scale = scale_for(interpreter.deque.len());
-        let group = |start: usize| {
-            interpreter.deque.range(start..length.min(start + scale)).filter(|&&bit| bit).count()
-                as u32
-        };
-        Sample::Bits { length, scale, ones: (0..length).step_by(scale).map(group).collect() }
+        if self.taken.is_multiple_of(self.interval) {
+            self.kept.push(Sample::of(stepper));
+        }
+        self.taken += 1;
     }
 
-    pub fn png(&self) -> Result<Vec<u8>, png::EncodingError> {
-        let (left, right) = self
-            .rows
-            .iter()
-            .map(Sample::extent)
-            .fold((0, 1), |(left, right), row| (row.0.min(left), row.1.max(right)));
+    /// Draws the samples so far.
+    pub fn image(&self) -> Image {
+        let mut left = 0;
+        let mut right = 1;
+        for (start, end) in self.kept.iter().map(Sample::extent) {
+            left = left.min(start);
+            right = right.max(end);
+        }
         let scale = scale_for((right - left) as usize);
         let columns = ((right - left) as usize).div_ceil(scale);
         let zoom = |count: usize| (PREFERRED_PIXELS / count.max(1)).clamp(1, MOST_ZOOM);
         let across = zoom(columns);
-        let down = zoom(self.rows.len());
+        let down = zoom(self.kept.len());
 
-        let line = |row: &Sample| {
-            (0..columns)
-                .flat_map(|column| row.color(left + (column * scale) as i64, scale).repeat(across))
-                .collect::<Vec<u8>>()
-        };
-        let pixels: Vec<u8> = self.rows.iter().flat_map(|row| line(row).repeat(down)).collect();
-        let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(
-            &mut bytes,
-            (columns * across) as u32,
-            (self.rows.len() * down) as u32,
-        );
-        encoder.set_color(png::ColorType::Rgb);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(&pixels)?;
-        writer.finish()?;
-        Ok(bytes)
+        let mut pixels = Vec::new();
+        for sample in &self.kept {
+            let mut line = Vec::new();
+            for column in 0..columns {
+                line.extend(sample.colour(left + (column * scale) as i64, scale).repeat(across));
+            }
+            pixels.extend(line.repeat(down));
+        }
+        Image { width: columns * across, height: self.kept.len() * down, pixels }
     }
 }
 
 impl Sample {
+    fn of(Stepper { view, interpreter, .. }: &Stepper) -> Self {
+        if let View::Tape { head, marks } = *view {
+            let marks = marks.map(|mark| interpreter.vars[mark]);
+            return Self::Tape { head: interpreter.vars[head], marks };
+        }
+        let length = interpreter.deque.len();
+        let scale = scale_for(length);
+        let ones_from = |start: usize| {
+            let group = interpreter.deque.range(start..length.min(start + scale));
+            group.filter(|&&bit| bit).count() as u32
+        };
+        Self::Bits { length, scale, ones: (0..length).step_by(scale).map(ones_from).collect() }
+    }
+
     /// The positions that the picture must cover, the end excluded.
     fn extent(&self) -> (i64, i64) {
+        const MARGIN: i64 = 2;
         match *self {
             Self::Bits { length, .. } => (0, length as i64),
             Self::Tape { head, marks } => {
-                marks.into_iter().fold((head - 2, head + 2), |(left, right), mark| {
-                    (left.min(mark - 2), right.max(mark + 3))
-                })
+                let leftmost = marks.into_iter().fold(head, i64::min);
+                let past_rightmost = marks.into_iter().map(|mark| mark + 1).fold(head, i64::max);
+                (leftmost - MARGIN, past_rightmost + MARGIN)
             }
         }
     }
 
     /// For the `count` positions from `start`.
-    fn color(&self, start: i64, count: usize) -> Color {
+    fn colour(&self, start: i64, count: usize) -> Colour {
         let covered = start..start + count as i64;
         match *self {
             Self::Tape { marks, .. } if marks.iter().any(|mark| covered.contains(mark)) => ONE,
@@ -142,10 +158,9 @@ impl Sample {
             Self::Bits { length, scale, ref ones } => {
                 let ones: u32 = ones.iter().skip(start as usize / scale).take(count / scale).sum();
                 let share = f64::from(ones) / count.min(length - start as usize) as f64;
-                std::array::from_fn(|channel| {
-                    (f64::from(ZERO[channel]) * (1.0 - share) + f64::from(ONE[channel]) * share)
-                        .round() as u8
-                })
+                let blend =
+                    |zero: u8, one: u8| f64::from(zero) * (1.0 - share) + f64::from(one) * share;
+                std::array::from_fn(|channel| blend(ZERO[channel], ONE[channel]).round() as u8)
             }
         }
     }

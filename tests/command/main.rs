@@ -24,9 +24,5 @@ mod terminal;
 mod windows;
 mod workspace;
 
-#[path = "../common"]
-mod common {
-    pub mod cases;
-    pub mod process;
-    pub mod tools;
-}
+#[path = "../common/mod.rs"]
+mod common;

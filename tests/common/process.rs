@@ -63,3 +63,9 @@ pub fn spawn(command: &mut Command) -> Child {
         }
     }
 }
+
+pub fn write_executable(path: &std::path::Path, bytes: &[u8]) {
+    std::fs::write(path, bytes).unwrap();
+    #[cfg(unix)]
+    std::fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o700)).unwrap();
+}

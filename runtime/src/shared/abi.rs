@@ -120,7 +120,7 @@ impl Global {
         self.0.store(value, Relaxed);
     }
 
-    /// Like [`Global::set`], and whoever [acquires](Global::acquire) the value sees all earlier stores.
+    /// Sets it so that whoever [acquires](Global::acquire) the value sees all earlier stores.
     #[inline(always)]
     pub fn release(&self, value: u64) {
         self.0.store(value, Release);

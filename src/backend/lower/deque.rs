@@ -1,11 +1,12 @@
 //! The deque. Its ends are bit addresses, and a run of bits is one unaligned load or store.
+//! [`Globals`](crate::shared::abi::Globals) has a drawing of it.
 
 use super::Lowering;
-use super::state::Slot;
-use crate::backend::data::{Item, end_code};
+use super::registers::Slot;
+use crate::backend::data::end_code;
 use crate::backend::runtime::Runtime;
 use crate::ir::Binary::{Add, And, Or, Shl, Shr, Sub};
-use crate::ir::{End, IfShort, Op};
+use crate::ir::{End, IfShort};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types::I64};
 
@@ -14,45 +15,7 @@ fn unaligned() -> MemFlagsData {
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn deque_op(&mut self, op: Op, operands: &[Value]) -> Option<Value> {
-        match op {
-            Op::Push { end, count, .. } if self.unit.compact => {
-                let arguments = [self.word(end_code(end) as i64), operands[0], self.word(count)];
-                self.call(Runtime::Push, &arguments)
-            }
-            Op::Pop { end, count, if_short } if self.unit.compact => {
-                let arguments = [self.word(end_code(end) as i64), self.word(count)];
-                self.call(
-                    if if_short == IfShort::Zero { Runtime::PopOrZero } else { Runtime::PopOrHalt },
-                    &arguments,
-                )
-            }
-            Op::Push { end, count, .. } => {
-                match end {
-                    End::Back => self.push_back(operands[0], count),
-                    End::Front => self.push_front(operands[0], count),
-                }
-                None
-            }
-            Op::Pop { end, count, if_short } => Some(self.pop(end, count, if_short)),
-            Op::Length => Some(self.length()),
-            Op::PushText { text, count } => {
-                let arguments = [self.handle(Item::Text(text)), self.word(count)];
-                self.call(Runtime::PushText, &arguments)
-            }
-            Op::Transduce { transducer, .. } => {
-                let table = self.handle(Item::Transducer(transducer));
-                self.call(Runtime::Transduce, &[table, operands[0]])
-            }
-            Op::WriteDeque { spaced } => {
-                let spaced = self.word(spaced);
-                self.call(Runtime::WriteDeque, &[spaced])
-            }
-            _ => unreachable!("{op:?} is not about the deque"),
-        }
-    }
-
-    fn length(&mut self) -> Value {
+    pub(super) fn length(&mut self) -> Value {
         let front = self.get(Slot::Front);
         let back = self.get(Slot::Back);
         self.binary(Sub, front, back)
@@ -61,6 +24,13 @@ impl Lowering<'_, '_> {
     /// The address of the byte that holds a bit, and the bit's place in it.
     fn locate(&mut self, position: Value) -> (Value, Value) {
         (self.with_constant(Shr, position, 3), self.with_constant(And, position, 7))
+    }
+
+    /// The address just past the byte that holds the front bit, and the unused bits in that byte.
+    fn locate_front(&mut self, front: Value) -> (Value, Value) {
+        let rounded = self.with_constant(Add, front, 7);
+        let negated = self.ins().ineg(front);
+        (self.with_constant(Shr, rounded, 3), self.with_constant(And, negated, 7))
     }
 
     /// A word whose lowest bits are the `count` from `position` up. The load is no wider than it
@@ -75,15 +45,29 @@ impl Lowering<'_, '_> {
         self.binary(Shr, word, shift)
     }
 
-    fn push_back(&mut self, bits: Value, count: u8) {
+    pub(super) fn push(&mut self, end: End, count: u8, bits: Value) {
+        if self.unit.is_compact {
+            let arguments = [self.word(end_code(end) as i64), bits, self.word(count)];
+            self.call(Runtime::Push, &arguments);
+        } else if end == End::Back {
+            self.push_back(count, bits);
+        } else {
+            self.push_front(count, bits);
+        }
+    }
+
+    /// Stores a whole word: the new bits, with as many of the older ones above them as fit.
+    fn push_back(&mut self, count: u8, bits: Value) {
         let back = self.get(Slot::Back);
         let older = match self.registers.newest {
-            Some(newest) => self.builder.use_var(newest),
+            Some(register) => self.builder.use_var(register),
             None => self.bits_from(back, 64),
         };
         let older = self.with_constant(Shl, older, count);
         let newest = self.binary(Or, older, bits);
-        self.registers.newest.iter().for_each(|&register| self.builder.def_var(register, newest));
+        if let Some(register) = self.registers.newest {
+            self.builder.def_var(register, newest);
+        }
 
         let back = self.with_constant(Sub, back, count);
         self.set(Slot::Back, back);
@@ -92,14 +76,8 @@ impl Lowering<'_, '_> {
         self.ins().store(unaligned(), word, address, 0);
     }
 
-    /// The address just past the byte that holds the front bit, and the unused bits in that byte.
-    fn locate_front(&mut self, front: Value) -> (Value, Value) {
-        let rounded = self.with_constant(Add, front, 7);
-        let negated = self.ins().ineg(front);
-        (self.with_constant(Shr, rounded, 3), self.with_constant(And, negated, 7))
-    }
-
-    fn push_front(&mut self, bits: Value, count: u8) {
+    /// The mirror image: the new bits are at the top of the word.
+    fn push_front(&mut self, count: u8, bits: Value) {
         let front = self.get(Slot::Front);
         let (end, unused) = self.locate_front(front);
         let word = self.ins().load(I64, unaligned(), end, -8);
@@ -115,7 +93,15 @@ impl Lowering<'_, '_> {
         self.ins().store(unaligned(), word, end, -8);
     }
 
-    fn pop(&mut self, end: End, count: u8, if_short: IfShort) -> Value {
+    pub(super) fn pop(&mut self, end: End, count: u8, if_short: IfShort) -> Value {
+        if self.unit.is_compact {
+            let function = match if_short {
+                IfShort::Zero => Runtime::PopOrZero,
+                IfShort::Halt | IfShort::Impossible => Runtime::PopOrHalt,
+            };
+            let arguments = [self.word(end_code(end) as i64), self.word(count)];
+            return self.call_for_value(function, &arguments);
+        }
         let back = self.get(Slot::Back);
         let front = self.get(Slot::Front);
         if if_short == IfShort::Halt {
@@ -128,10 +114,12 @@ impl Lowering<'_, '_> {
             };
             self.halt_if(is_short);
         }
-        // An empty deque gives zero without a branch: its end does not move, and the mask is 0.
-        let (taken, mask) = match if_short {
-            IfShort::Zero => [self.compare(IntCC::NotEqual, back, front); 2].into(),
-            _ => (self.word(count), self.word((1i64 << count) - 1)),
+        let (taken, mask) = if if_short == IfShort::Zero {
+            // An empty deque gives zero without a branch: its end does not move, and the mask is 0.
+            let has_bit = self.compare(IntCC::NotEqual, back, front);
+            (has_bit, has_bit)
+        } else {
+            (self.word(count), self.word((1i64 << count) - 1))
         };
         let position = if end == End::Front {
             let front = self.binary(Sub, front, taken);

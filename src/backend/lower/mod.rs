@@ -1,47 +1,66 @@
-//! Translates one unit to Cranelift IR. Every value is a 64-bit word, bits included.
+//! Translates one unit to CLIF. Every value is a 64-bit word, bits included.
+//!
+//! A `FunctionBuilder` writes instructions at the end of its current block. It also builds SSA form
+//! for us: a *variable* is set with `def_var` and read with `use_var`, and where two definitions
+//! meet it adds a block parameter. It can do that for good only once a block is *sealed*, which
+//! says that no more branches to it will come. A block inside one operation is sealed at once; the
+//! IR's own blocks, which a loop may lead back to, are sealed at the end.
 
+mod calls;
 mod control;
 mod deque;
 mod integers;
 mod io;
-mod state;
+mod registers;
+mod room;
+mod tagged;
+mod tape;
 
 use super::Backend;
 use super::data::Item;
 use super::layout::Unit;
 use super::runtime::{Runtime, words_signature};
 use crate::ir::{self, Binary, Op};
+use crate::shared::stack_code::Numeral;
 use crate::source::Span;
-use crate::target::Architecture;
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, Function, InstBuilder, SourceLoc, Value, types::I64};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
+use registers::{Registers, Slot};
 use rustc_hash::FxHashMap;
-use state::{Registers, Slot};
 
+/// CLIF names a function by two numbers: one of these, and an index.
+const RUNTIME_NAMESPACE: u32 = 0;
+const UNIT_NAMESPACE: u32 = 1;
+
+/// The runtime's [`UnitFunction`](crate::shared::abi::UnitFunction).
 pub fn unit_signature(convention: CallConv) -> clif::Signature {
     words_signature(convention, 2, 1)
 }
 
-/// The index in the program's names that a piece of code was marked with.
-pub fn name_of(location: SourceLoc) -> Option<usize> {
-    (location.bits() as usize).checked_sub(1).filter(|_| !location.is_default())
+/// Cranelift carries a number from each instruction to its machine code. Ours is 0 for code that
+/// comes from no command, and otherwise one more than where the command starts.
+fn location_of(span: Span) -> SourceLoc {
+    SourceLoc::new(if span.range().is_empty() { 0 } else { span.start + 1 })
 }
 
-pub fn lower(backend: &Backend, number: usize) -> Function {
+/// The start of the command that code with this location came from.
+pub fn span_of(location: SourceLoc) -> Option<Span> {
+    let start = location.bits().checked_sub(1).filter(|_| !location.is_default())?;
+    Some(Span { start, end: start + 1 })
+}
+
+pub fn lower(backend: &Backend, number: usize, marks_origins: bool) -> Function {
     let isa = &backend.isas.thorough;
-    let mut function = Function::with_name_signature(
-        clif::UserFuncName::user(1, number as u32),
-        unit_signature(isa.default_call_conv()),
-    );
+    let name = clif::UserFuncName::user(UNIT_NAMESPACE, number as u32);
+    let mut function = Function::with_name_signature(name, unit_signature(isa.default_call_conv()));
     let mut context = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
     let start = builder.create_block();
     builder.append_block_params_for_function_params(start);
     builder.switch_to_block(start);
-    let state = builder.block_params(start)[0];
+    let globals = builder.block_params(start)[0];
     let entry = builder.block_params(start)[1];
 
     let unit = &backend.layout.units[number];
@@ -50,10 +69,12 @@ pub fn lower(backend: &Backend, number: usize) -> Function {
         backend,
         unit,
         builder,
-        state,
+        globals,
         registers,
         callees: FxHashMap::default(),
         flow: Default::default(),
+        marks_origins,
+        span: Span::default(),
     };
     match number {
         0 => lowering.start_up(),
@@ -64,26 +85,18 @@ pub fn lower(backend: &Backend, number: usize) -> Function {
     function
 }
 
-#[derive(Clone, Copy)]
-enum Callee {
-    Direct(clif::FuncRef),
-    /// Takes the function's address at each call. A direct call reaches only 128 MB on AArch64,
-    /// and in a large program the runtime may be farther away than that.
-    Far(clif::SigRef, clif::FuncRef),
-    /// Compact code is mostly calls, and a relocation for each would be most of the compiler's
-    /// memory. So it takes each function's address once.
-    Indirect(clif::SigRef, Value),
-}
-
 struct Lowering<'a, 'f> {
     backend: &'a Backend<'a>,
     unit: &'a Unit,
     builder: FunctionBuilder<'f>,
-    /// The address of the runtime's state.
-    state: Value,
+    /// The address of the runtime's [`Globals`](crate::shared::abi::Globals).
+    globals: Value,
     registers: Registers,
-    callees: FxHashMap<Runtime, Callee>,
+    callees: FxHashMap<Runtime, calls::Callee>,
     flow: control::Flow,
+    marks_origins: bool,
+    /// Where the instruction that is being lowered came from.
+    span: Span,
 }
 
 impl<'f> Lowering<'_, 'f> {
@@ -95,148 +108,106 @@ impl<'f> Lowering<'_, 'f> {
         self.ins().iconst(I64, constant.into())
     }
 
-    fn handle(&mut self, item: Item) -> Value {
-        self.word(self.backend.data.handle(item))
+    fn handle(&self, item: Item) -> i64 {
+        self.backend.data.handle(item)
     }
 
-    fn position(&mut self, span: Span) -> Value {
-        let position = self.backend.source.position(span);
-        self.word(i64::from(position.line) << 32 | i64::from(position.column))
+    /// The ABI's position of the instruction that is being lowered.
+    fn position(&self) -> i64 {
+        let position = self.backend.source.position(self.span);
+        i64::from(position.line) << 32 | i64::from(position.column)
     }
 
-    fn mark_origin(&mut self, span: Span) {
-        if self.backend.options.symbols {
-            let index = self.backend.program.name_index(span);
-            self.builder.set_srcloc(SourceLoc::new(index.map_or(0, |index| index as u32 + 1)));
+    fn set_origin(&mut self, span: Span) {
+        self.span = span;
+        if self.marks_origins {
+            self.builder.set_srcloc(location_of(span));
         }
-    }
-
-    /// Calls the runtime, keeping the registers that it uses in step with memory.
-    fn call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
-        let callee = self.callee(function);
-        let shared = Slot::shared_with(function);
-        self.store_registers(shared);
-        let call = match callee {
-            Callee::Direct(callee) => self.ins().call(callee, arguments),
-            Callee::Far(signature, callee) => {
-                let address = self.ins().func_addr(I64, callee);
-                self.ins().call_indirect(signature, address, arguments)
-            }
-            Callee::Indirect(signature, address) => {
-                self.ins().call_indirect(signature, address, arguments)
-            }
-        };
-        self.load_registers(shared);
-        self.builder.inst_results(call).first().copied()
-    }
-
-    fn callee(&mut self, function: Runtime) -> Callee {
-        let needs_far_calls = !self.backend.layout.is_small
-            && self.backend.options.target.architecture == Architecture::Aarch64;
-        let own = &mut *self.builder.func;
-        *self.callees.entry(function).or_insert_with(|| {
-            let name =
-                own.declare_imported_user_function(clif::UserExternalName::new(0, function as u32));
-            let signature = function.signature(own.signature.call_conv);
-            let signature = own.import_signature(signature);
-            let name = clif::ExternalName::user(name);
-            let callee = own.import_function(clif::ExtFuncData {
-                name,
-                signature,
-                colocated: true,
-                patchable: false,
-            });
-            match own.layout.entry_block().filter(|_| self.unit.compact) {
-                Some(start) => Callee::Indirect(
-                    signature,
-                    FuncCursor::new(own)
-                        .at_first_insertion_point(start)
-                        .ins()
-                        .func_addr(I64, callee),
-                ),
-                None if needs_far_calls => Callee::Far(signature, callee),
-                None => Callee::Direct(callee),
-            }
-        })
-    }
-
-    fn call_for_value(&mut self, function: Runtime, arguments: &[Value]) -> Value {
-        self.call(function, arguments).expect("the function has a result")
-    }
-
-    /// Runs what `rare` writes, out of line, if `condition` holds. `rare` must end its block.
-    fn out_of_line(&mut self, condition: Value, rare: impl FnOnce(&mut Self, clif::Block)) {
-        let aside = self.builder.create_block();
-        let after = self.builder.create_block();
-        self.ins().brif(condition, aside, &[], after, &[]);
-        self.builder.set_cold_block(aside);
-        self.builder.seal_block(aside);
-        self.builder.switch_to_block(aside);
-        rare(self, after);
-        self.builder.seal_block(after);
-        self.builder.switch_to_block(after);
-    }
-
-    fn rarely(&mut self, condition: Value, rare: impl FnOnce(&mut Self)) {
-        self.out_of_line(condition, |this, after| {
-            rare(this);
-            this.ins().jump(after, &[]);
-        });
-    }
-
-    /// The value of `rare`, out of line, if `condition` holds, and else that of `usual`.
-    fn rarely_or(
-        &mut self,
-        condition: Value,
-        rare: impl FnOnce(&mut Self) -> Value,
-        usual: impl FnOnce(&mut Self) -> Value,
-    ) -> Value {
-        let join = self.builder.create_block();
-        let result = self.builder.append_block_param(join, I64);
-        self.out_of_line(condition, |this, _| {
-            let value = rare(this);
-            this.ins().jump(join, &[value.into()]);
-        });
-        let value = usual(self);
-        self.ins().jump(join, &[value.into()]);
-        self.builder.seal_block(join);
-        self.builder.switch_to_block(join);
-        result
     }
 
     /// Returns the value of each instruction that has one.
     fn instructions(&mut self, data: &ir::BlockData) -> Vec<Option<Value>> {
-        let mut values: Vec<Option<Value>> = Vec::with_capacity(data.insts.len());
+        let mut values = Vec::with_capacity(data.insts.len());
         for inst in &data.insts {
-            self.mark_origin(inst.span);
-            let operands: smallvec::SmallVec<[Value; 3]> =
-                inst.op.operands().iter().filter_map(|operand| values[operand.index()]).collect();
-            values.push(self.instruction(inst, &operands));
+            self.set_origin(inst.span);
+            let value = self.instruction(inst.op, &values);
+            values.push(value);
         }
         values
     }
 
-    fn instruction(
-        &mut self,
-        &ir::Inst { op, span }: &ir::Inst,
-        operands: &[Value],
-    ) -> Option<Value> {
+    fn instruction(&mut self, op: Op, earlier: &[Option<Value>]) -> Option<Value> {
+        let value =
+            |operand: ir::Value| earlier[operand.index()].expect("the verifier checks operands");
         match op {
             Op::Const(constant) => return Some(self.word(constant)),
             Op::Get(var) => return Some(self.get(Slot::Var(var))),
-            Op::Set(var, _) => self.set(Slot::Var(var), operands[0]),
-            Op::Binary(operator, ..) => {
-                return Some(self.binary(operator, operands[0], operands[1]));
+            Op::Set(var, new) => self.set(Slot::Var(var), value(new)),
+            Op::Binary(operator, a, b) => return Some(self.binary(operator, value(a), value(b))),
+            Op::Select(condition, one, zero) => {
+                return Some(self.ins().select(value(condition), value(one), value(zero)));
             }
-            Op::Select(..) => {
-                return Some(self.ins().select(operands[0], operands[1], operands[2]));
+
+            Op::Push { end, count, bits } => self.push(end, count, value(bits)),
+            Op::PushText { text, count } => {
+                self.call_with_constants(
+                    Runtime::PushText,
+                    &[self.handle(Item::Text(text)), count.into()],
+                );
+            }
+            Op::Pop { end, count, if_short } => return Some(self.pop(end, count, if_short)),
+            Op::Length => return Some(self.length()),
+            Op::Transduce { transducer, state } => {
+                let table = self.word(self.handle(Item::Transducer(transducer)));
+                return self.call(Runtime::Transduce, &[table, value(state)]);
+            }
+            Op::WriteDeque { spaced } => {
+                self.call_with_constants(Runtime::WriteDeque, &[spaced.into()]);
+            }
+
+            Op::ReadByte => return Some(self.read_byte()),
+            Op::WriteByte(byte) => self.write_byte(value(byte)),
+            Op::WriteText(text) => {
+                self.call_with_constants(Runtime::WriteText, &[self.handle(Item::Text(text))]);
+            }
+            Op::WriteRepeated { bytes, count, times } => {
+                let count = self.word(count);
+                self.call(Runtime::WriteRepeated, &[value(bytes), count, value(times)]);
+            }
+            Op::Filter(filter) => {
+                return self
+                    .call_with_constants(Runtime::Filter, &[self.handle(Item::Filter(filter))]);
+            }
+            Op::Note(text) => {
+                self.call_with_constants(Runtime::Note, &[self.handle(Item::Text(text))]);
+            }
+            Op::FailIf { condition, failure, message } => {
+                self.fail_if(value(condition), failure, message)
             }
             Op::Step(_) => {}
-            _ if op.uses_deque() => return self.deque_op(op, operands),
-            _ if op.uses_whole_tape() || !op.places().is_empty() => {
-                return self.integer_op(op, span);
+
+            Op::Assign(to, constant) => self.assign(to, constant),
+            Op::Copy { to, from } => self.copy(to, from),
+            Op::Swap(a, b) => self.swap(a, b),
+            Op::Add { to, from } => self.add(to, from),
+            Op::MulAdd { place, factor, addend } => self.mul_add(place, factor, addend),
+            Op::Clamp(place) => self.clamp(place),
+            Op::Saturate(place) => return Some(self.saturate(place)),
+            Op::FailIfNegative(place, message) => self.fail_if_negative(place, message),
+            Op::WriteInt(place) => self.write_int(place),
+
+            Op::Seek(distance) => self.seek(distance),
+            Op::ReadLine(offset) => {
+                self.call_with_constants(Runtime::ReadLine, &[offset.into()]);
             }
-            _ => return self.io_op(op, operands, span),
+            Op::FastForward { cell_loop, counter } => self.fast_forward(cell_loop, counter),
+            Op::Fill(offset) => self.fill(offset),
+            Op::WriteStack => {
+                self.call(Runtime::WriteStack, &[]);
+            }
+            Op::RunStackCode { code, count, numeral } => {
+                self.run_stack_code(code, count, numeral == Numeral::Plain)
+            }
         }
         None
     }
@@ -246,6 +217,7 @@ impl<'f> Lowering<'_, 'f> {
             Binary::Add => self.ins().iadd(a, b),
             Binary::Sub => self.ins().isub(a, b),
             Binary::Mul => self.ins().imul(a, b),
+            // Cranelift's division by zero traps.
             Binary::Div => {
                 let one = self.word(1);
                 let all_ones = self.word(-1);
@@ -269,6 +241,7 @@ impl<'f> Lowering<'_, 'f> {
         self.binary(operator, a, b)
     }
 
+    /// As a word; `icmp` itself gives a byte.
     fn compare(&mut self, condition: IntCC, a: Value, b: Value) -> Value {
         let holds = self.ins().icmp(condition, a, b);
         self.ins().uextend(I64, holds)

@@ -1,7 +1,7 @@
 //! Bitdeque to IR.
 
 use super::{Operation, Parsed};
-use crate::frontend::{Dialect, Options, View, note_incomplete_group};
+use crate::frontend::{Dialect, SourceOptions, View, note_incomplete_group};
 use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{Binary, Block, End, IfShort, Op, Program, Terminator, Type};
 
@@ -14,7 +14,9 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), T
         .collect();
     let end = parsed.operations.len();
     for (&(operation, span), label) in parsed.operations.iter().zip(&labels) {
-        label.iter().for_each(|&label| builder.fall_into(label));
+        if let Some(label) = *label {
+            builder.fall_into(label);
+        }
         builder.command(span, || parsed.label(operation))?;
         match operation {
             Operation::Put(end) => {
@@ -38,17 +40,21 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), T
             }
         }
     }
-    labels[end].iter().for_each(|&label| builder.fall_into(label));
+    if let Some(label) = labels[end] {
+        builder.fall_into(label);
+    }
     write_deque(&mut builder, parsed.options);
     Ok((builder.finish(), View::Deque { register }))
 }
 
-fn write_deque(builder: &mut Builder, options: Options) {
-    let Some(group) = options.output_format.group() else {
+fn write_deque(builder: &mut Builder, options: SourceOptions) {
+    let Some(group) = options.output_group() else {
         builder.emit(Op::WriteDeque { spaced: options.dialect == Dialect::Reference });
         return builder.write_text("\n");
     };
-    let [test, write, done] = [(); 3].map(|()| builder.new_block());
+    let test = builder.new_block();
+    let write = builder.new_block();
+    let done = builder.new_block();
     builder.fall_into(test);
     let length = builder.emit(Op::Length);
     let is_short = builder.with_constant(Binary::Less, length, group.into());

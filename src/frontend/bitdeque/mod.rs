@@ -3,7 +3,7 @@
 mod lower;
 mod parse;
 
-use super::{Description, Dialect, Listing, Options, Syntax, View};
+use super::{Description, Dialect, Listing, SourceOptions, Syntax, View};
 use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{End, Program};
 use crate::source::Span;
@@ -43,7 +43,7 @@ fn first_number(dialect: Dialect) -> usize {
 
 struct Parsed {
     operations: Vec<(Operation, Span)>,
-    options: Options,
+    options: SourceOptions,
 }
 
 impl Parsed {

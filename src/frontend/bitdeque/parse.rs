@@ -4,10 +4,10 @@
 //! ```
 
 use super::{Operation, WORDS, first_number};
-use crate::diagnostic::{Diagnostics, nearest};
+use crate::diagnostic::Diagnostics;
 use crate::frontend::Dialect;
 use crate::frontend::characters::{is_space, look_alike, report_unexpected, run_length};
-use crate::show::quoted;
+use crate::show::{nearest, quoted};
 use crate::source::{SourceText, Span};
 
 /// A `GOTO` that overshoots by more than this, or than the program's length, is likely a slip.
@@ -26,7 +26,8 @@ pub fn parse(
     if !diagnostics.has_errors() {
         let hint = format!("it halts if taken; so would `GOTO {}`", count + first_number(dialect));
         for &(operation, span) in &operations {
-            if matches!(operation, Operation::Goto(target) if target as usize > count + count.min(FAR))
+            if let Operation::Goto(target) = operation
+                && target as usize > count + count.min(FAR)
             {
                 diagnostics.warning(span, "this `GOTO` leads far past the last operation", &hint);
             }

@@ -10,7 +10,7 @@ const PREVIOUS: Place = Place::Cell(-1);
 
 pub fn lower(commands: &[(Command, Span)], mut builder: Builder) -> Result<Program, TooLarge> {
     builder.program.blank = -1;
-    let counter = builder.program.int_vars.push("count");
+    let counter = builder.program.add_int_var("count");
     let mut body = builder.program.entry;
     for &(command, span) in commands {
         builder.command(span, || command.label())?;

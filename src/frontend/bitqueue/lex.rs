@@ -48,7 +48,7 @@ impl<'s> Lexer<'s> {
         }
     }
 
-    /// name = /[A-Za-z_][A-Za-z0-9_]*/
+    /// `name = /[A-Za-z_][A-Za-z0-9_]*/`
     pub fn name(&mut self) -> Option<Span> {
         let first = self.peek()?;
         (is_name_character(first) && !first.is_ascii_digit())

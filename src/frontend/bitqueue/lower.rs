@@ -66,10 +66,13 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
 
     let mut program = lowering.builder.finish();
     turn_last_calls_into_jumps(&mut program);
-    let named = parsed.functions.iter().filter(|(_, function)| !function.is_anonymous());
-    program.names = named
-        .filter_map(|(id, function)| Some((function.definition?, parsed.name(id).into())))
-        .collect();
+    for (id, function) in parsed.functions.iter() {
+        if let Some(definition) = function.definition
+            && !function.is_anonymous()
+        {
+            program.names.push((definition, parsed.name(id).into()));
+        }
+    }
     program.names.sort();
     Ok(program)
 }
@@ -87,9 +90,10 @@ impl Lowering<'_> {
         }
         match command {
             Command::Enqueue(_) => {
-                let bits = run.iter().fold(0, |bits, &(bit, _)| {
-                    bits << 1 | u64::from(bit == Command::Enqueue(true))
-                });
+                let mut bits = 0;
+                for &(enqueue, _) in run {
+                    bits = bits << 1 | u64::from(enqueue == Command::Enqueue(true));
+                }
                 self.builder.push_constant(End::Back, bits, run.len() as u8);
             }
             Command::Read => self.read(),
@@ -155,11 +159,11 @@ impl Lowering<'_> {
     }
 
     fn call(&self, callee: FunctionId, after: Block) -> Terminator {
-        match self.parsed.functions[callee].sees_caller {
-            true => {
-                Terminator::call(self.starts[callee], &[after, self.scope.start, self.scope.end])
-            }
-            false => Terminator::call(self.starts[callee], &[after]),
+        let start = self.starts[callee];
+        if self.parsed.functions[callee].sees_caller {
+            Terminator::call(start, &[after, self.scope.start, self.scope.end])
+        } else {
+            Terminator::call(start, &[after])
         }
     }
 
@@ -167,15 +171,18 @@ impl Lowering<'_> {
         let function = self.parsed.functions[id];
         let start = self.starts[id];
         let after = self.builder.new_block();
-        let (way_in, [end, restart_caller, return_twice]) =
-            match (function.is_anonymous(), function.calls_itself) {
-                (false, _) => (Terminator::Jump(after), self.returns),
-                (true, true) => (self.call(id, after), self.returns),
-                (true, false) => {
-                    (Terminator::Jump(start), [after, self.scope.start, self.scope.end])
-                }
-            };
+        let is_in_place = function.is_anonymous() && !function.calls_itself;
+        let way_in = if is_in_place {
+            Terminator::Jump(start)
+        } else if function.is_anonymous() {
+            self.call(id, after)
+        } else {
+            // A named function does not run where it is defined.
+            Terminator::Jump(after)
+        };
         self.builder.terminate_then(way_in, start);
+        let [end, restart_caller, return_twice] =
+            if is_in_place { [after, self.scope.start, self.scope.end] } else { self.returns };
         let outer =
             std::mem::replace(&mut self.scope, Scope { start, end, restart_caller, return_twice });
         self.open.push(Open::Function { outer, after });

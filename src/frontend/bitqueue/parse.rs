@@ -5,10 +5,10 @@
 
 use super::lex::{Lexer, Token};
 use super::{Command, Function, FunctionId, Parsed};
-use crate::diagnostic::{Diagnostics, nearest};
+use crate::diagnostic::Diagnostics;
 use crate::frontend::{Dialect, report_too_large};
 use crate::ir::builder::MAX_PROGRAM_WEIGHT;
-use crate::show::quoted;
+use crate::show::{nearest, quoted};
 use crate::source::{SourceText, Span};
 use rustc_hash::FxHashMap;
 

@@ -4,7 +4,7 @@
 //! instructions, so each kind of command is a routine, which the optimiser inlines where it pays.
 
 use super::{Command, Operator, Parsed, Predicate, Side};
-use crate::frontend::{Dialect, Options, View, note_incomplete_group};
+use crate::frontend::{Dialect, SourceOptions, View, note_incomplete_group};
 use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{Binary, Block, Failure, Op, Program, Terminator, Type, Value, Var};
 use rustc_hash::FxHashMap;
@@ -94,10 +94,9 @@ impl Tape {
     fn new(builder: &mut Builder, dialect: Dialect) -> Self {
         let head = builder.program.add_var("head", Type::Word);
         let pebbles = ["a", "b", "c", "d"].map(|name| builder.program.add_var(name, Type::Word));
-        pebbles
-            .into_iter()
-            .zip(-2..)
-            .for_each(|(pebble, position)| builder.set_constant(pebble, position));
+        for (pebble, position) in pebbles.into_iter().zip(-2..) {
+            builder.set_constant(pebble, position);
+        }
         Self { head, pebbles, dialect }
     }
 
@@ -172,8 +171,8 @@ enum Writer {
 }
 
 impl Writer {
-    fn new(builder: &mut Builder, options: Options) -> Self {
-        if let Some(group) = options.output_format.group() {
+    fn new(builder: &mut Builder, options: SourceOptions) -> Self {
+        if let Some(group) = options.output_group() {
             let pending = builder.program.add_var("pending", Type::Word);
             builder.set_constant(pending, 1);
             Self::Groups { pending, group }

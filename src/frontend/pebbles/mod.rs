@@ -3,7 +3,7 @@
 mod lower;
 mod parse;
 
-use super::{Description, Dialect, Listing, Options, Syntax, View};
+use super::{Description, Dialect, Listing, SourceOptions, Syntax, View};
 use crate::ir::Program;
 use crate::ir::builder::{Builder, TooLarge};
 use crate::source::Span;
@@ -66,7 +66,7 @@ impl Command {
 
 struct Parsed {
     commands: Vec<(Command, Span)>,
-    options: Options,
+    options: SourceOptions,
 }
 
 impl Parsed {

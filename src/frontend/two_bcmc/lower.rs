@@ -12,7 +12,7 @@ const TOP: Place = Place::Cell(0);
 const BENEATH: Place = Place::Cell(-1);
 
 pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge> {
-    let [code, count] = ["code", "count"].map(|name| builder.program.int_vars.push(name));
+    let [code, count] = ["code", "count"].map(|name| builder.program.add_int_var(name));
     // One counter for each depth. A source of the largest size nests fewer than 80 loops.
     let mut counters: Vec<IntVar> = Vec::new();
     let mut open_loops: Vec<[Block; 2]> = Vec::new();
@@ -33,20 +33,23 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
                 builder.emit(Op::Add { to: BENEATH, from: TOP });
                 drop_top(&mut builder);
             }
-            Event::Skip | Event::Once => (0..2).for_each(|_| drop_top(&mut builder)),
+            Event::Skip | Event::Once => {
+                drop_top(&mut builder);
+                drop_top(&mut builder);
+            }
             Event::EndOnce => {}
             Event::Loop { count } => {
                 if counters.len() == open_loops.len() {
-                    counters.push(builder.program.int_vars.push("counter"));
+                    let name = format!("counter{}", counters.len());
+                    counters.push(builder.program.add_int_var(&name));
                 }
                 drop_top(&mut builder);
                 open_loops.push(start_loop(&mut builder, counters[open_loops.len()], count));
             }
             Event::EndLoop => {
-                let targets @ [_, after] =
-                    open_loops.pop().expect("every loop's end follows its start");
-                builder
-                    .terminate_then(Terminator::Repeat(counters[open_loops.len()], targets), after);
+                let [body, after] = open_loops.pop().expect("every loop's end follows its start");
+                let counter = counters[open_loops.len()];
+                builder.terminate_then(Terminator::Repeat(counter, [body, after]), after);
             }
             Event::RunStackCode => {
                 pop_into(&mut builder, code);
@@ -88,7 +91,8 @@ fn pop_into(builder: &mut Builder, var: IntVar) {
 
 /// Pops the count and starts the body. Returns the body and the block after the loop.
 fn start_loop(builder: &mut Builder, counter: IntVar, constant: Option<IBig>) -> [Block; 2] {
-    let targets @ [body, _] = [builder.new_block(), builder.new_block()];
+    let body = builder.new_block();
+    let after = builder.new_block();
     if let Some(count) = constant {
         drop_top(builder);
         builder.assign(Place::Var(counter), count);
@@ -97,7 +101,7 @@ fn start_loop(builder: &mut Builder, counter: IntVar, constant: Option<IBig>) ->
         pop_into(builder, counter);
         let count = builder.emit(Op::Saturate(Place::Var(counter)));
         let is_zero = builder.with_constant(Binary::Eq, count, 0);
-        builder.terminate_then(Terminator::Branch(is_zero, targets), body);
+        builder.terminate_then(Terminator::Branch(is_zero, [body, after]), body);
     }
-    targets
+    [body, after]
 }

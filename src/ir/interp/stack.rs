@@ -1,29 +1,29 @@
 //! The cells as a stack, and stack programs that are only known at run time.
 
-use super::{Host, Interpreter, Outcome, Stop};
+use super::{Host, Interpreter, Progress, Stop};
 use crate::ir::{Failure, IntVar, Place};
 use crate::shared::stack_code::{self, Command, Numeral, is_separator};
 use crate::source::Span;
 use dashu_int::{IBig, UBig};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// A stack program that is being run.
 #[derive(Clone)]
-pub(super) struct Evaluation {
-    commands: Rc<[Command]>,
+pub(super) struct Repetition {
+    commands: Arc<[Command]>,
     next: usize,
     /// Including this one.
     iterations: IBig,
 }
 
 fn error(message: &str, span: Span) -> Stop {
-    Stop::Failed { failure: Failure::Error, message: message.into(), span }
+    Stop::failed(Failure::Error, message, span)
 }
 
-impl Interpreter<'_> {
-    /// The command of an [`Op::RunStackCode`](crate::ir::Op::RunStackCode) that the next step runs.
-    pub fn next_evaluated(&self) -> Option<&Command> {
-        self.evaluations.last().and_then(|evaluation| evaluation.commands.get(evaluation.next))
+impl Interpreter {
+    /// The command of an [`Op::RunStackCode`](crate::ir::Op::RunStackCode) that is next.
+    pub fn next_stack_command(&self) -> Option<&Command> {
+        self.repetitions.last().and_then(|repetition| repetition.commands.get(repetition.next))
     }
 
     pub(super) fn fill(
@@ -32,10 +32,10 @@ impl Interpreter<'_> {
         span: Span,
         host: &mut impl Host,
     ) -> Result<(), Stop> {
-        while self.integers.floor > self.integers.cursor + i64::from(offset) {
+        while self.tape.floor > self.tape.cursor + i64::from(offset) {
             let value = self.read_integer(span, host)?;
-            self.integers.floor -= 1;
-            self.integers.replace_cell(self.integers.floor, value);
+            self.tape.floor -= 1;
+            self.tape.replace_cell(self.tape.floor, value);
         }
         Ok(())
     }
@@ -60,26 +60,26 @@ impl Interpreter<'_> {
     }
 
     pub(super) fn write_stack(&mut self, host: &mut impl Host) -> Result<(), Stop> {
-        let stack = self.integers.floor..=self.integers.cursor;
-        let text: String = stack.map(|index| format!("{}\n", self.integers.cell(index))).collect();
+        let stack = self.tape.floor..=self.tape.cursor;
+        let text: String = stack.map(|index| format!("{}\n", self.tape.cell(index))).collect();
         self.work += text.len() as u64;
         host.write(text.as_bytes())
     }
 
     fn push_integer(&mut self, value: IBig) {
-        self.integers.cursor += 1;
-        self.integers.replace(Place::Cell(0), value);
+        self.tape.cursor += 1;
+        self.tape.replace(Place::Cell(0), value);
     }
 
     fn pop_integer(&mut self, span: Span, host: &mut impl Host) -> Result<IBig, Stop> {
         self.fill(0, span, host)?;
-        self.integers.cursor -= 1;
-        Ok(self.integers.replace(Place::Cell(1), IBig::ZERO))
+        self.tape.cursor -= 1;
+        Ok(self.tape.replace(Place::Cell(1), IBig::ZERO))
     }
 
     fn enter(&mut self, code: &UBig, iterations: IBig, numeral: Numeral) {
         if !code.is_zero() && !iterations.is_zero() {
-            self.evaluations.push(Evaluation {
+            self.repetitions.push(Repetition {
                 commands: stack_code::decode(code, numeral).into(),
                 next: 0,
                 iterations,
@@ -87,29 +87,31 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn evaluate(
+    /// Starts the code, or runs one of its commands.
+    pub(super) fn run_stack_code(
         &mut self,
         code: IntVar,
         count: IntVar,
         numeral: Numeral,
         span: Span,
         host: &mut impl Host,
-    ) -> Result<Outcome, Stop> {
-        if self.progress.replace(0).is_none() {
+    ) -> Result<Progress, Stop> {
+        if self.progress.is_none() {
+            self.progress = Some(0);
             let [code, count] =
-                [code, count].map(|var| self.integers.replace(Place::Var(var), IBig::ZERO));
+                [code, count].map(|var| self.tape.replace(Place::Var(var), IBig::ZERO));
             self.enter(&code.into_parts().1, count, numeral);
-            return Ok(Outcome::Unfinished);
+            return Ok(Progress::Unfinished);
         }
-        let Some(evaluation) = self.evaluations.last_mut() else { return Ok(Outcome::Done(0)) };
-        let command = evaluation.commands.get(evaluation.next).cloned();
-        evaluation.next += 1;
+        let Some(repetition) = self.repetitions.last_mut() else { return Ok(Progress::Done(0)) };
+        let command = repetition.commands.get(repetition.next).cloned();
+        repetition.next += 1;
         match command {
-            None if evaluation.iterations > IBig::ONE => {
-                evaluation.iterations -= 1;
-                evaluation.next = 0;
+            None if repetition.iterations > IBig::ONE => {
+                repetition.iterations -= 1;
+                repetition.next = 0;
             }
-            None => _ = self.evaluations.pop(),
+            None => _ = self.repetitions.pop(),
             Some(Command::Push(value)) => self.push_integer(value),
             Some(Command::Subtract) => {
                 let difference = self.pop_integer(span, host)? - self.pop_integer(span, host)?;
@@ -123,6 +125,6 @@ impl Interpreter<'_> {
             }
             Some(Command::Fourth) => return Err(error(stack_code::FOURTH_COMMAND, span)),
         }
-        Ok(Outcome::Unfinished)
+        Ok(Progress::Unfinished)
     }
 }

@@ -1,7 +1,7 @@
 //! Counted loops, and the affine function of the cells that one iteration computes.
 
 use crate::ir::graph::Predecessors;
-use crate::ir::{Block, BlockData, CellLoop, IntVar, Op, Place, Program, Terminator};
+use crate::ir::*;
 use crate::shared::affine::{AffineForm, AffineLoop};
 use dashu_int::IBig;
 
@@ -18,15 +18,17 @@ pub struct CountedLoop {
 
 impl CountedLoop {
     pub fn find_all(program: &Program) -> Vec<Self> {
-        let found = program.blocks.iter().filter_map(|(block, data)| match data.terminator {
-            Terminator::Repeat(counter, [body, after]) if body == block && after != block => {
-                let touches_counter =
-                    data.ops().any(|op| op.places().contains(&Place::Var(counter)));
-                (!touches_counter).then_some(Self { body, counter, after })
+        let mut loops = Vec::new();
+        for (block, data) in program.blocks.iter() {
+            if let Terminator::Repeat(counter, [body, after]) = data.terminator
+                && body == block
+                && after != block
+                && !data.ops().any(|op| op.places().contains(&Place::Var(counter)))
+            {
+                loops.push(Self { body, counter, after });
             }
-            _ => None,
-        });
-        found.collect()
+        }
+        loops
     }
 
     /// The counter's value on the one way into the loop, if it is constant.
@@ -36,70 +38,84 @@ impl CountedLoop {
         predecessors: &Predecessors,
     ) -> Option<&'p IBig> {
         let &[a, b] = predecessors.of(self.body) else { return None };
-        let before = &program.blocks[if a == self.body { b } else { a }];
-        let counter = Place::Var(self.counter);
-        let may_change = |op: &Op| {
-            op.places().contains(&counter)
+        let preheader = &program.blocks[if a == self.body { b } else { a }];
+        if self.body == program.entry || preheader.terminator != Terminator::Jump(self.body) {
+            return None;
+        }
+        let may_change_counter = |op: &Op| {
+            op.places().contains(&Place::Var(self.counter))
                 || matches!(op, Op::FastForward { .. } | Op::RunStackCode { .. })
         };
-        match (before.ops().rfind(may_change)?, &before.terminator) {
-            (Op::Assign(_, count), Terminator::Jump(_)) if self.body != program.entry => {
-                Some(&program.integers[count])
-            }
-            _ => None,
-        }
+        let Op::Assign(_, count) = preheader.ops().rfind(may_change_counter)? else { return None };
+        Some(&program.integers[count])
     }
 }
 
 /// The cells that a block names, in order.
 pub fn cells_of(data: &BlockData) -> Vec<i8> {
-    let offset = |place| if let Place::Cell(offset) = place { Some(offset) } else { None };
-    let mut cells: Vec<i8> = data.ops().flat_map(Op::places).filter_map(offset).collect();
+    let mut cells = Vec::new();
+    for place in data.ops().flat_map(Op::places) {
+        if let Place::Cell(offset) = place {
+            cells.push(offset);
+        }
+    }
     cells.sort_unstable();
     cells.dedup();
     cells
 }
 
-/// What every iteration but the first does, if that is affine.
+/// What every iteration but the first does, if that is affine. It runs the body symbolically: each
+/// cell holds a form in terms of the cells at the start, so `x += y` turns `[1, 0, 0]` into
+/// `[1, 1, 0]`.
 pub fn later_iterations(program: &Program, body: Block) -> Option<CellLoop> {
     let data = &program.blocks[body];
-    let cells = Some(cells_of(data)).filter(|cells| cells.len() <= MOST_CELLS)?;
+    let cells = cells_of(data);
     let size = cells.len();
+    if size > MOST_CELLS {
+        return None;
+    }
     let index = |place| cells.iter().position(|&cell| Place::Cell(cell) == place);
-    let mut rows: Vec<AffineForm> =
-        (0..size).map(|i| (0..=size).map(|j| IBig::from(i == j)).collect()).collect();
+    let itself = |cell: usize| (0..=size).map(|other| IBig::from(cell == other)).collect();
+    let mut updates: Vec<AffineForm> = (0..size).map(itself).collect();
     let mut guards: Vec<AffineForm> = Vec::new();
     for op in data.ops() {
         match op {
             // Repeating these changes nothing.
             Op::Const(_) | Op::Fill(_) | Op::Assign(Place::Var(_), _) => {}
             Op::Assign(place, value) => {
-                let row = &mut rows[index(place)?];
-                row.fill(IBig::ZERO);
-                row[size] = program.integers[value].clone();
+                let form = &mut updates[index(place)?];
+                form.fill(IBig::ZERO);
+                form[size] = program.integers[value].clone();
             }
-            Op::Copy { to, from } => rows[index(to)?] = rows[index(from)?].clone(),
+            Op::Copy { to, from } => updates[index(to)?] = updates[index(from)?].clone(),
             Op::Add { to, from } => {
-                let added = rows[index(from)?].clone();
-                rows[index(to)?].iter_mut().zip(added).for_each(|(entry, added)| *entry += added);
+                let added = updates[index(from)?].clone();
+                for (coefficient, added) in updates[index(to)?].iter_mut().zip(added) {
+                    *coefficient += added;
+                }
             }
             Op::MulAdd { place, factor, addend } => {
-                let row = &mut rows[index(place)?];
-                row.iter_mut().for_each(|entry| *entry *= &program.integers[factor]);
-                row[size] += &program.integers[addend];
+                let form = &mut updates[index(place)?];
+                for coefficient in form.iter_mut() {
+                    *coefficient *= &program.integers[factor];
+                }
+                form[size] += &program.integers[addend];
             }
             // Neither has any effect on a number that is not negative.
             Op::Clamp(place) | Op::FailIfNegative(place, _) => {
-                guards.push(rows[index(place)?].clone())
+                guards.push(updates[index(place)?].clone())
             }
-            _ => return None,
+            Op::Swap(..) | Op::Saturate(_) | Op::WriteInt(_) => return None,
+            Op::Get(_) | Op::Set(..) | Op::Binary(..) | Op::Select(..) => return None,
+            Op::Seek(_) | Op::ReadLine(_) | Op::FastForward { .. } => return None,
+            Op::WriteStack | Op::RunStackCode { .. } | deque_ops!() | io_ops!() => return None,
         }
     }
     guards.sort();
     guards.dedup();
-    let is_monotone = || {
-        rows.iter().chain(&guards).flat_map(|row| &row[..size]).all(|entry| *entry >= IBig::ZERO)
-    };
-    (guards.is_empty() || is_monotone())
-        .then_some(CellLoop { cells, iteration: AffineLoop { updates: rows, guards } })
+    let is_monotone = |form: &AffineForm| form[..size].iter().all(|factor| *factor >= IBig::ZERO);
+    if !guards.is_empty() && !updates.iter().chain(&guards).all(is_monotone) {
+        return None;
+    }
+    Some(CellLoop { cells, iteration: AffineLoop { updates, guards } })
 }

@@ -1,10 +1,14 @@
-//! Solves forward dataflow problems.
+//! Solves forward dataflow problems with a worklist.
+//!
+//! A block's fact starts as whatever first reaches it, and is joined with each later arrival. When
+//! that weakens it, its successors are visited again, until nothing changes.
 
 use crate::ir::{Block, BlockData, Program, Terminator};
 use cranelift_entity::SecondaryMap;
 use std::{cmp::Reverse, collections::BinaryHeap};
 
-/// A block whose fact weakens more often than this is given up on, which keeps the time linear.
+/// A block whose fact weakens more often than this is *widened* to knowing nothing, which keeps the
+/// time linear.
 const MOST_CHANGES: u8 = 6;
 
 /// Something that is true whenever control is at some point.
@@ -34,7 +38,7 @@ pub fn solve_without<F: Fact>(
     let mut changes = SecondaryMap::<Block, u8>::new();
     let mut queued = SecondaryMap::<Block, bool>::new();
     facts[program.entry] = Some(F::AT_START);
-    // A tidy program is numbered in reverse postorder, so lowest first needs the fewest visits.
+    // `simplify_cfg` numbers blocks in reverse postorder, so lowest first needs the fewest visits.
     let mut queue = BinaryHeap::from([Reverse(program.entry)]);
     while let Some(Reverse(block)) = queue.pop() {
         queued[block] = false;
@@ -43,13 +47,14 @@ pub fn solve_without<F: Fact>(
         for (target, fact) in edges(before, data) {
             let Some(fact) = fact.filter(|&fact| !is_dead_end(target, fact)) else { continue };
             let joined = facts[target].map_or(fact, |old| old.join(fact));
-            if facts[target] != Some(joined) {
-                changes[target] += 1;
-                facts[target] =
-                    Some(if changes[target] > MOST_CHANGES { F::UNKNOWN } else { joined });
-                if !std::mem::replace(&mut queued[target], true) {
-                    queue.push(Reverse(target));
-                }
+            if facts[target] == Some(joined) {
+                continue;
+            }
+            changes[target] += 1;
+            facts[target] = Some(if changes[target] > MOST_CHANGES { F::UNKNOWN } else { joined });
+            if !queued[target] {
+                queued[target] = true;
+                queue.push(Reverse(target));
             }
         }
     }

@@ -1,17 +1,19 @@
 //! What is known of the deque's length.
 
 use super::dataflow::Fact;
-use crate::ir::{BlockData, IfShort, Op};
+use crate::ir::*;
 
+/// At least `least` bits, and perhaps known to be no more.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Length {
     pub least: u32,
-    pub exact: bool,
+    pub is_exact: bool,
 }
 
 impl Length {
+    /// Whether the deque is sure to have fewer bits than this.
     pub fn is_below(self, count: u8) -> bool {
-        self.exact && self.least < count.into()
+        self.is_exact && self.least < count.into()
     }
 
     /// Nothing if `op` is sure to halt.
@@ -27,17 +29,18 @@ impl Length {
                 Self { least: self.least.saturating_sub(count.into()), ..self }
             }
             Op::Transduce { .. } => Self::UNKNOWN,
-            _ => self,
+            Op::Length | Op::WriteDeque { .. } => self,
+            scalar_ops!() | io_ops!() | place_ops!() | tape_ops!() => self,
         })
     }
 }
 
 impl Fact for Length {
-    const AT_START: Self = Self { least: 0, exact: true };
-    const UNKNOWN: Self = Self { least: 0, exact: false };
+    const AT_START: Self = Self { least: 0, is_exact: true };
+    const UNKNOWN: Self = Self { least: 0, is_exact: false };
 
     fn join(self, other: Self) -> Self {
-        Self { least: self.least.min(other.least), exact: self.exact && self == other }
+        Self { least: self.least.min(other.least), is_exact: self.is_exact && self == other }
     }
 
     fn along(self, data: &BlockData, _: usize) -> Option<Self> {

@@ -1,4 +1,7 @@
-//! Which variables and values can still matter.
+//! Liveness: which variables and values can still matter.
+//!
+//! This is a backward dataflow problem, solved with a worklist. A read counts only if its value is
+//! needed, so a variable that feeds nothing but itself is dead.
 
 use crate::ir::graph::Predecessors;
 use crate::ir::{Block, Op, Program, Terminator, Var};
@@ -21,33 +24,38 @@ impl Liveness {
     pub fn new(program: &Program) -> Self {
         let mut liveness = Self { at_start: SecondaryMap::new(), after_return: 0 };
         let predecessors = Predecessors::new(program);
-        let mut queued = SecondaryMap::<Block, bool>::with_default(true);
-        let mut pending = program.blocks.keys().collect::<Vec<_>>();
+        let mut pending: Vec<Block> = program.blocks.keys().collect();
+        let mut is_pending = SecondaryMap::<Block, bool>::with_default(true);
         let mut needed = Vec::new();
         while let Some(block) = pending.pop() {
-            queued[block] = false;
+            is_pending[block] = false;
             let live = liveness.before(program, block, 0, &mut needed);
-            if std::mem::replace(&mut liveness.at_start[block], live) == live {
+            if live == liveness.at_start[block] {
                 continue;
             }
+            liveness.at_start[block] = live;
+
             let mut revisit = |block| {
-                pending.extend((!std::mem::replace(&mut queued[block], true)).then_some(block))
+                if !is_pending[block] {
+                    is_pending[block] = true;
+                    pending.push(block);
+                }
             };
-            predecessors.of(block).iter().copied().for_each(&mut revisit);
+            for &predecessor in predecessors.of(block) {
+                revisit(predecessor);
+            }
             let returns_here = |&from: &Block| {
                 let terminator = &program.blocks[from].terminator;
                 terminator.callee().is_some() && terminator.local_successors().contains(&block)
             };
-            if live & !liveness.after_return != 0 && predecessors.of(block).iter().any(returns_here)
-            {
+            let has_new_vars = live & !liveness.after_return != 0;
+            if has_new_vars && predecessors.of(block).iter().any(returns_here) {
                 liveness.after_return |= live;
-                program
-                    .blocks
-                    .keys()
-                    .filter(|&block| {
-                        matches!(program.blocks[block].terminator, Terminator::Return(_))
-                    })
-                    .for_each(revisit);
+                for (returning, data) in program.blocks.iter() {
+                    if matches!(data.terminator, Terminator::Return(_)) {
+                        revisit(returning);
+                    }
+                }
             }
         }
         liveness
@@ -71,26 +79,37 @@ impl Liveness {
         needed: &mut Vec<bool>,
     ) -> Vars {
         let data = &program.blocks[block];
-        let mut live = match &data.terminator {
-            Terminator::Return(_) => self.after_return,
-            Terminator::Call(targets) => self.at_start[targets[0]],
-            terminator => {
-                terminator.successors().iter().fold(0, |live, &target| live | self.at_start[target])
-            }
-        };
+        let mut live = self.at_end(&data.terminator);
         needed.clear();
         needed.resize(data.insts.len(), false);
-        data.terminator.operand().iter().for_each(|value| needed[value.index()] = true);
+        if let Some(operand) = data.terminator.operand() {
+            needed[operand.index()] = true;
+        }
         for (at, op) in data.ops().enumerate().skip(index).rev() {
-            match op {
-                Op::Set(var, _) => (needed[at], live) = (live & bit(var) != 0, live & !bit(var)),
-                Op::Get(var) if needed[at] => live |= bit(var),
-                _ => needed[at] |= !op.is_pure(),
+            if let Op::Set(var, _) = op {
+                needed[at] = live & bit(var) != 0;
+                live &= !bit(var);
+            } else if !op.is_pure() {
+                needed[at] = true;
             }
-            if needed[at] {
-                op.operands().iter().for_each(|value| needed[value.index()] = true);
+            if !needed[at] {
+                continue;
+            }
+            if let Op::Get(var) = op {
+                live |= bit(var);
+            }
+            for operand in op.operands() {
+                needed[operand.index()] = true;
             }
         }
         live
+    }
+
+    fn at_end(&self, terminator: &Terminator) -> Vars {
+        match terminator {
+            Terminator::Return(_) => self.after_return,
+            Terminator::Call(targets) => self.at_start[targets[0]],
+            _ => terminator.successors().iter().fold(0, |live, &next| live | self.at_start[next]),
+        }
     }
 }

@@ -1,12 +1,13 @@
 //! Runs code from a block where no variable is live, for as long as it only pushes.
 
-use crate::ir::{Block, BlockData, End, Op, Program, Terminator, Value, Var};
+use crate::ir::*;
 use crate::opt::analysis::liveness::{Liveness, bit};
 use smallvec::SmallVec;
 
 /// Ends a walk around a loop that never pops.
 const MOST_BLOCKS: usize = 64;
 
+/// All that happens between one state and the next.
 #[derive(Default)]
 pub struct Move {
     /// In the order that they are pushed.
@@ -41,6 +42,7 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// Whether what happens from here on depends on no variable.
     pub fn is_self_contained(&self, block: Block) -> bool {
         self.liveness.at_start(block) == 0
     }
@@ -60,54 +62,72 @@ impl<'a> Walker<'a> {
 
     /// `block` must be self-contained. If it starts with a pop, `popped` is the bit.
     pub fn walk(&mut self, mut block: Block, mut popped: Option<i64>) -> Move {
-        let mut output = SmallVec::new();
-        let mut vars = SmallVec::<[(Var, i64); 2]>::new();
+        let mut effects = Effects::default();
         for _ in 0..MOST_BLOCKS {
             let data = &self.program.blocks[block];
-            let mut values = SmallVec::<[i64; 16]>::new();
             if popped.is_none() && (self.budget < data.weight() || !self.only_pushes(data, 0)) {
                 break;
             }
-            self.budget = self.budget.saturating_sub(data.weight());
-            for op in data.ops() {
-                let value = |value: Value| values[value.index()];
-                let result = match op {
-                    Op::Const(constant) => constant,
-                    // One that the move has not set is not live, so any value will do.
-                    Op::Get(var) => {
-                        vars.iter().find(|(set, _)| *set == var).map_or(0, |&(_, value)| value)
-                    }
-                    Op::Set(var, new) => {
-                        vars.retain(|(set, _)| *set != var);
-                        vars.push((var, value(new)));
-                        0
-                    }
-                    Op::Binary(operator, a, b) => operator.apply(value(a), value(b)),
-                    Op::Select(condition, one, zero) => {
-                        value(if value(condition) == 1 { one } else { zero })
-                    }
-                    Op::Push { end, count, bits } => {
-                        let place =
-                            |index| if end == End::Back { count - 1 - index } else { index };
-                        output.extend((0..count).map(|index| value(bits) >> place(index) & 1 == 1));
-                        self.budget = self.budget.saturating_sub(count.into());
-                        0
-                    }
-                    _ => {
-                        popped.take().expect("only a state's first instruction does anything else")
-                    }
-                };
-                values.push(result);
-            }
+            let pushed_before = effects.output.len();
+            let operand = effects.run(data, popped.take());
+            let work = data.weight() + effects.output.len() - pushed_before;
+            self.budget = self.budget.saturating_sub(work);
             block = match data.terminator {
                 Terminator::Halt => return Move::default(),
-                Terminator::Return(way) => return Move { output, landing: Landing::Return(way) },
-                ref terminator => terminator.successors()
-                    [terminator.operand().map_or(0, |bit| values[bit.index()] as usize)],
+                Terminator::Return(way) => {
+                    return Move { output: effects.output, landing: Landing::Return(way) };
+                }
+                _ => data.terminator.successor_for(operand),
             };
         }
+        let Effects { output, mut vars } = effects;
         vars.retain(|(var, _)| self.liveness.at_start(block) & bit(*var) != 0);
         vars.sort_unstable();
         Move { output, landing: Landing::At(block, vars.into_boxed_slice()) }
+    }
+}
+
+/// What a walk has pushed and set so far.
+#[derive(Default)]
+struct Effects {
+    output: SmallVec<[bool; 16]>,
+    vars: SmallVec<[(Var, i64); 2]>,
+}
+
+impl Effects {
+    /// Runs a block's instructions, and returns its terminator's operand, or 0 if it has none.
+    fn run(&mut self, data: &BlockData, popped: Option<i64>) -> i64 {
+        let mut values = SmallVec::<[i64; 16]>::new();
+        for op in data.ops() {
+            let value = |value: Value| values[value.index()];
+            let result = match op {
+                Op::Const(constant) => constant,
+                Op::Get(var) => self.get(var),
+                Op::Set(var, new) => {
+                    self.vars.retain(|(set, _)| *set != var);
+                    self.vars.push((var, value(new)));
+                    0
+                }
+                Op::Binary(operator, a, b) => operator.apply(value(a), value(b)),
+                Op::Select(condition, one, zero) => {
+                    value(if value(condition) == 1 { one } else { zero })
+                }
+                Op::Push { end, count, bits } => {
+                    self.output.extend(end.push_order(value(bits), count));
+                    0
+                }
+                #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
+                deque_ops!() | io_ops!() | place_ops!() | tape_ops!() => {
+                    popped.expect("only the pop that starts a state does anything else")
+                }
+            };
+            values.push(result);
+        }
+        data.terminator.operand().map_or(0, |operand| values[operand.index()])
+    }
+
+    /// A variable that the walk has not set is not live, so any value will do.
+    fn get(&self, var: Var) -> i64 {
+        self.vars.iter().find(|(set, _)| *set == var).map_or(0, |&(_, value)| value)
     }
 }

@@ -25,102 +25,115 @@ pub struct Nodes {
     numbers: SecondaryMap<Block, Option<u32>>,
 }
 
+impl Node {
+    fn at(program: &Program, walker: &mut Walker, reads_from: End, block: Block) -> Option<Self> {
+        if !walker.is_self_contained(block) {
+            return None;
+        }
+        let data = &program.blocks[block];
+        if let Some(Op::Pop { end, count: 1, if_short }) = data.ops().next()
+            && end == reads_from
+            && walker.only_pushes(data, 1)
+        {
+            let on_empty = match if_short {
+                IfShort::Zero => walker.walk(block, Some(0)),
+                IfShort::Halt | IfShort::Impossible => Move::default(),
+            };
+            let moves = [walker.walk(block, Some(0)), walker.walk(block, Some(1)), on_empty];
+            return Some(Self { block, action: Action::Read, moves: moves.into() });
+        }
+        if let Terminator::Call(targets) = &data.terminator
+            && data.insts.is_empty()
+            && targets.iter().all(|&target| walker.is_self_contained(target))
+        {
+            let moves = targets.iter().map(|&target| walker.walk(target, None)).collect();
+            return Some(Self { block, action: Action::Call, moves });
+        }
+        None
+    }
+}
+
 impl Nodes {
     pub fn find(program: &Program, reads_from: End) -> Self {
         let mut walker = Walker::new(program, reads_from);
-        let node = |block| {
-            let data = Some(&program.blocks[block]).filter(|_| walker.is_self_contained(block))?;
-            match (data.ops().next(), &data.terminator) {
-                (Some(Op::Pop { end, count: 1, if_short }), _)
-                    if end == reads_from && walker.only_pushes(data, 1) =>
-                {
-                    let on_empty = if if_short == IfShort::Zero {
-                        walker.walk(block, Some(0))
-                    } else {
-                        Move::default()
-                    };
-                    let moves =
-                        [walker.walk(block, Some(0)), walker.walk(block, Some(1)), on_empty].into();
-                    Some(Node { block, action: Action::Read, moves })
-                }
-                (None, Terminator::Call(targets))
-                    if targets.iter().all(|&target| walker.is_self_contained(target)) =>
-                {
-                    Some(Node {
-                        block,
-                        action: Action::Call,
-                        moves: targets.iter().map(|&target| walker.walk(target, None)).collect(),
-                    })
-                }
-                _ => None,
-            }
-        };
-        let candidates = Self::new(reads_from, program.blocks.keys().filter_map(node).collect());
+        let node_at = |block| Node::at(program, &mut walker, reads_from, block);
+        let candidates = Self::new(reads_from, program.blocks.keys().filter_map(node_at).collect());
 
+        // A transducer's frames mean nothing outside it, so it must not be left during a call.
         let escapes = candidates.escaping();
-        let is_sound = |node: &Node| {
-            node.action == Action::Read || !candidates.may_escape(&node.moves[0], &escapes)
-        };
-        let mut keep = candidates.all.iter().map(is_sound).collect::<Vec<_>>().into_iter();
-        Self::new(
-            reads_from,
-            candidates.all.into_iter().filter(|_| keep.next() == Some(true)).collect(),
-        )
+        let mut is_sound = Vec::new();
+        for node in &candidates.all {
+            let may_escape = candidates.may_escape(&node.moves[0], &escapes);
+            is_sound.push(node.action == Action::Read || !may_escape);
+        }
+        let mut sound = Vec::new();
+        for (node, is_sound) in candidates.all.into_iter().zip(is_sound) {
+            if is_sound {
+                sound.push(node);
+            }
+        }
+        Self::new(reads_from, sound)
     }
 
     fn new(reads_from: End, all: Vec<Node>) -> Self {
         let mut numbers = SecondaryMap::new();
-        all.iter().zip(0..).for_each(|(node, number)| numbers[node.block] = Some(number));
+        for (node, number) in all.iter().zip(0..) {
+            numbers[node.block] = Some(number);
+        }
         Self { reads_from, all, numbers }
     }
 
     /// For each node, whether it can come to other code before it returns or halts.
     fn escaping(&self) -> Vec<bool> {
-        let mut edges: Vec<(usize, usize)> = (0..self.len())
-            .flat_map(|from| self.successors(from).map(move |to| (to, from)))
-            .collect();
-        edges.sort_unstable();
         let mut escapes = vec![false; self.len()];
-        let mut pending: Vec<usize> = (0..self.len())
-            .filter(|&node| self[node].moves.iter().any(|step| self.may_escape(step, &escapes)))
-            .collect();
+        let mut pending = Vec::new();
+        // As target and source, so that sorting gathers each node's predecessors.
+        let mut edges = Vec::new();
+        for from in 0..self.len() {
+            edges.extend(self.successors(from).map(|to| (to, from)));
+            if self[from].moves.iter().any(|walked| self.may_escape(walked, &escapes)) {
+                pending.push(from);
+            }
+        }
+        edges.sort_unstable();
         while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut escapes[node], true) {
-                let incoming = edges[edges.partition_point(|&(to, _)| to < node)..]
-                    .iter()
-                    .take_while(|&&(to, _)| to == node);
+            if !escapes[node] {
+                escapes[node] = true;
+                let first = edges.partition_point(|&(to, _)| to < node);
+                let incoming = edges[first..].iter().take_while(|&&(to, _)| to == node);
                 pending.extend(incoming.map(|&(_, from)| from));
             }
         }
         escapes
     }
 
-    fn may_escape(&self, step: &Move, escapes: &[bool]) -> bool {
-        matches!(step.landing, Landing::At(..))
-            && self.reached_by(step).is_none_or(|node| escapes[node])
+    fn may_escape(&self, walked: &Move, escapes: &[bool]) -> bool {
+        matches!(walked.landing, Landing::At(..))
+            && self.reached_by(walked).is_none_or(|node| escapes[node])
     }
 
     pub fn len(&self) -> usize {
         self.all.len()
     }
 
-    pub fn reached_by(&self, step: &Move) -> Option<usize> {
-        let Landing::At(block, _) = step.landing else { return None };
+    pub fn reached_by(&self, walked: &Move) -> Option<usize> {
+        let Landing::At(block, _) = walked.landing else { return None };
         self.numbers[block].map(|node| node as usize)
     }
 
     pub fn successors(&self, node: usize) -> impl Iterator<Item = usize> {
-        self[node].moves.iter().filter_map(|step| self.reached_by(step))
+        self[node].moves.iter().filter_map(|walked| self.reached_by(walked))
     }
 
-    /// The different places outside `group` that it leads to.
-    pub fn exits(&self, group: &[usize]) -> impl Iterator<Item = &Landing> {
-        let mut seen = FxHashSet::default();
-        let leaving = group
-            .iter()
-            .flat_map(|&node| &self[node].moves)
-            .filter(|step| self.reached_by(step).is_none());
-        leaving.map(|step| &step.landing).filter(move |&landing| seen.insert(landing))
+    /// How many different places outside `group` it leads to.
+    pub fn count_exits(&self, group: &[usize]) -> usize {
+        let mut landings = FxHashSet::default();
+        for walked in group.iter().flat_map(|&node| &self[node].moves) {
+            if self.reached_by(walked).is_none() {
+                landings.insert(&walked.landing);
+            }
+        }
+        landings.len()
     }
 }
 

@@ -16,17 +16,20 @@ pub fn run(program: &mut Program, reads_from: End) {
 
 /// Last first.
 fn starts(data: &BlockData, reads_from: End) -> Vec<usize> {
-    let mut starts = Vec::from_iter(
-        (data.terminator.callee().is_some() && !data.insts.is_empty()).then_some(data.insts.len()),
-    );
+    let mut starts = Vec::new();
+    if data.terminator.callee().is_some() && !data.insts.is_empty() {
+        starts.push(data.insts.len());
+    }
+    // Of the values that are not constants, the earliest that is used from here on.
     let mut oldest_needed = data.terminator.operand().map_or(usize::MAX, |value| value.index());
     for (index, op) in data.ops().enumerate().skip(1).rev() {
-        let carried =
-            op.operands().into_iter().filter(|&value| !matches!(data.op(value), Op::Const(_)));
-        oldest_needed = carried.map(|value| value.index()).fold(oldest_needed, usize::min);
-        if matches!(op, Op::Pop { end, count: 1, .. } if end == reads_from)
-            && oldest_needed >= index
-        {
+        for operand in op.operands() {
+            if !matches!(data.op(operand), Op::Const(_)) {
+                oldest_needed = oldest_needed.min(operand.index());
+            }
+        }
+        let pops_bit = matches!(op, Op::Pop { end, count: 1, .. } if end == reads_from);
+        if pops_bit && oldest_needed >= index {
             starts.push(index);
         }
     }

@@ -1,8 +1,8 @@
 //! Runs transducers over the deque, many bits at a time.
 //!
 //! The executable holds only the one-bit transitions. What a state does with a window of several
-//! bits is worked out when it is first needed, and memoised in a [row](rows), since most states only
-//! ever see a few of the possible windows. For a state that inverts bits:
+//! bits is worked out when it is first needed, and memoised in a [row](rows), since most states
+//! only ever see a few of the possible windows. For a state that inverts bits:
 //!
 //! ```text
 //! table, from the compiler        row, 2 bits wide

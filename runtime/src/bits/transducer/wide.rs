@@ -33,7 +33,7 @@ pub enum Kind {
     Widest,
     /// Ends with a call, whose frame is `frame`.
     Call,
-    /// Ends with a return in the way `frame`. If there is no call to return from, `next` is an exit.
+    /// Ends with a return in the way `frame`. With no call to return from, `next` is an exit.
     Return,
     Exit,
 }

@@ -1,0 +1,139 @@
+//! Calls of the runtime, and the rare paths that most of them are on.
+
+use super::registers::Slot;
+use super::{Lowering, RUNTIME_NAMESPACE};
+use crate::backend::runtime::Runtime;
+use crate::target::Architecture;
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{self as clif, InstBuilder, TrapCode, Value, types::I64};
+use smallvec::SmallVec;
+
+/// How a unit calls one function.
+#[derive(Clone, Copy)]
+pub enum Callee {
+    Direct(clif::FuncRef),
+    /// Takes the function's address at each call. A direct call reaches only 128 MB on AArch64,
+    /// and in a large program the runtime may be farther away than that.
+    Far(clif::SigRef, clif::FuncRef),
+    /// Compact code is mostly calls, and a relocation for each would be most of the compiler's
+    /// memory. So it takes each function's address once.
+    Indirect(clif::SigRef, Value),
+}
+
+impl Lowering<'_, '_> {
+    /// Calls the runtime, keeping the registers that it uses in step with memory.
+    pub(super) fn call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
+        let callee = self.callee(function);
+        let shared = Slot::shared_with(function);
+        self.store_registers(shared);
+        let call = match callee {
+            Callee::Direct(callee) => self.ins().call(callee, arguments),
+            Callee::Far(signature, callee) => {
+                let address = self.ins().func_addr(I64, callee);
+                self.ins().call_indirect(signature, address, arguments)
+            }
+            Callee::Indirect(signature, address) => {
+                self.ins().call_indirect(signature, address, arguments)
+            }
+        };
+        self.load_registers(shared);
+        self.builder.inst_results(call).first().copied()
+    }
+
+    pub(super) fn call_with_constants(
+        &mut self,
+        function: Runtime,
+        constants: &[i64],
+    ) -> Option<Value> {
+        let arguments: SmallVec<[Value; 3]> =
+            constants.iter().map(|&constant| self.word(constant)).collect();
+        self.call(function, &arguments)
+    }
+
+    pub(super) fn call_for_value(&mut self, function: Runtime, arguments: &[Value]) -> Value {
+        self.call(function, arguments).expect("the function has a result")
+    }
+
+    /// Every block needs a terminator, even one that is never reached.
+    pub(super) fn call_without_return(&mut self, function: Runtime, constants: &[i64]) {
+        self.call_with_constants(function, constants);
+        self.ins().trap(TrapCode::unwrap_user(1));
+    }
+
+    fn callee(&mut self, function: Runtime) -> Callee {
+        if !self.callees.contains_key(&function) {
+            let callee = self.import(function);
+            self.callees.insert(function, callee);
+        }
+        self.callees[&function]
+    }
+
+    /// A CLIF function lists each function that it calls, with its signature.
+    fn import(&mut self, function: Runtime) -> Callee {
+        let own = &mut *self.builder.func;
+        let name = clif::UserExternalName::new(RUNTIME_NAMESPACE, function as u32);
+        let name = clif::ExternalName::user(own.declare_imported_user_function(name));
+        let signature = function.signature(own.signature.call_conv);
+        let signature = own.import_signature(signature);
+        // Colocated means in the same executable, so that its address is relative to the caller's.
+        let data = clif::ExtFuncData { name, signature, colocated: true, patchable: false };
+        let callee = own.import_function(data);
+
+        if self.unit.is_compact {
+            let start = own.layout.entry_block().expect("a unit starts before it calls");
+            let mut cursor = FuncCursor::new(own).at_first_insertion_point(start);
+            return Callee::Indirect(signature, cursor.ins().func_addr(I64, callee));
+        }
+        let is_aarch64 = self.backend.settings.target.architecture == Architecture::Aarch64;
+        if is_aarch64 && !self.backend.layout.is_small {
+            return Callee::Far(signature, callee);
+        }
+        Callee::Direct(callee)
+    }
+
+    /// Runs what `rare` writes, out of line, if `condition` holds. `rare` must end its block, and
+    /// is given the one that follows.
+    pub(super) fn out_of_line(
+        &mut self,
+        condition: Value,
+        rare: impl FnOnce(&mut Self, clif::Block),
+    ) {
+        let aside = self.builder.create_block();
+        let after = self.builder.create_block();
+        self.ins().brif(condition, aside, &[], after, &[]);
+        self.builder.set_cold_block(aside);
+        self.builder.seal_block(aside);
+        self.builder.switch_to_block(aside);
+        rare(self, after);
+        self.builder.seal_block(after);
+        self.builder.switch_to_block(after);
+    }
+
+    /// Calls the runtime, out of line, if `condition` holds.
+    pub(super) fn call_if(&mut self, condition: Value, function: Runtime, constants: &[i64]) {
+        self.out_of_line(condition, |this, after| {
+            this.call_with_constants(function, constants);
+            this.ins().jump(after, &[]);
+        });
+    }
+
+    /// The value of `rare`, out of line, if `condition` holds, and else that of `usual`.
+    pub(super) fn rarely_or(
+        &mut self,
+        condition: Value,
+        rare: impl FnOnce(&mut Self) -> Value,
+        usual: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let join = self.builder.create_block();
+        let result = self.builder.append_block_param(join, I64);
+        self.out_of_line(condition, |this, _| {
+            let value = rare(this);
+            this.ins().jump(join, &[value.into()]);
+        });
+        let value = usual(self);
+        self.ins().jump(join, &[value.into()]);
+        self.builder.seal_block(join);
+        self.builder.switch_to_block(join);
+        result
+    }
+}

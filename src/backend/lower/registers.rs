@@ -1,0 +1,172 @@
+//! Which of the runtime's globals a unit keeps in registers, as Cranelift variables, and how it
+//! reaches the rest.
+
+use super::Lowering;
+use crate::backend::layout::Unit;
+use crate::backend::runtime::Runtime;
+use crate::ir::{End, IntVar, Op, Place, Program, Terminator, Var};
+use crate::ir::{deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types::I64};
+use cranelift_frontend::{FunctionBuilder, Variable};
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The offset of a field of the runtime's globals.
+macro_rules! field {
+    ($name:ident) => {
+        std::mem::offset_of!(crate::shared::abi::Globals, $name) as i32
+    };
+}
+pub(super) use field;
+
+/// A global that can be kept in a register.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Slot {
+    Back,
+    Front,
+    FrameTop,
+    Cell,
+    Var(Var),
+    IntVar(IntVar),
+}
+
+impl Slot {
+    fn offset(self) -> i32 {
+        match self {
+            Self::Back => field!(back),
+            Self::Front => field!(front),
+            Self::FrameTop => field!(frame_top),
+            Self::Cell => field!(cell),
+            Self::Var(var) => field!(vars) + 8 * var.as_u32() as i32,
+            Self::IntVar(var) => field!(int_vars) + 8 * var.as_u32() as i32,
+        }
+    }
+
+    /// The slots that a runtime function reads or changes.
+    pub fn shared_with(function: Runtime) -> &'static [Self] {
+        use Runtime::*;
+        match function {
+            MakeDequeRoom | Push | PushText | PopOrHalt | PopOrZero | WriteDeque => {
+                &[Self::Back, Self::Front]
+            }
+            Transduce => &[Self::Back, Self::Front, Self::FrameTop],
+            MakeFrameRoom => &[Self::FrameTop],
+            OpenCells | Seek | Fill | ReadLine | WriteStack | RunStackCode | FastForward => {
+                &[Self::Cell]
+            }
+            Halt | Fail | Note | Flush | WriteByte | WriteText | WriteRepeated | ReadByte
+            | Filter | LookUpSite => &[],
+            IntAssign | IntCopy | IntAdd | IntMulAdd | IntClamp | WriteInt => &[],
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Registers {
+    slots: BTreeMap<Slot, Variable>,
+    /// The bits at the back of the deque, newest lowest, so that a push need not load them. It is
+    /// kept only where the deque is a plain queue, as anything else would put it out of date.
+    pub newest: Option<Variable>,
+}
+
+impl Registers {
+    /// One for each slot that the unit uses, unless it is compact.
+    pub fn declare(builder: &mut FunctionBuilder, program: &Program, unit: &Unit) -> Self {
+        let mut registers = Self::default();
+        if unit.is_compact {
+            return registers;
+        }
+        for slot in slots_used(program, unit) {
+            registers.slots.insert(slot, builder.declare_var(I64));
+        }
+        let is_queue = !unit.ops(program).any(|op| {
+            matches!(op, Op::Push { end: End::Front, .. } | Op::Pop { end: End::Back, .. })
+        });
+        if is_queue && unit.ops(program).any(|op| matches!(op, Op::Push { .. })) {
+            registers.newest = Some(builder.declare_var(I64));
+        }
+        registers
+    }
+
+    pub fn all(&self) -> Vec<Slot> {
+        self.slots.keys().copied().collect()
+    }
+}
+
+/// Those that the unit's own instructions use, rather than the runtime's.
+fn slots_used(program: &Program, unit: &Unit) -> BTreeSet<Slot> {
+    let mut slots = BTreeSet::new();
+    for op in unit.ops(program) {
+        match op {
+            Op::Get(var) | Op::Set(var, _) => slots.extend([Slot::Var(var)]),
+            Op::Push { .. } | Op::Pop { .. } => slots.extend([Slot::Back, Slot::Front]),
+            place_ops!() => slots.extend(op.places().into_iter().map(|place| match place {
+                Place::Var(var) => Slot::IntVar(var),
+                Place::Cell(_) => Slot::Cell,
+            })),
+            #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
+            scalar_ops!() | deque_ops!() | io_ops!() | tape_ops!() => {}
+        }
+    }
+    for terminator in unit.terminators(program) {
+        match *terminator {
+            Terminator::Call(_) | Terminator::Return(_) => slots.extend([Slot::FrameTop]),
+            Terminator::Repeat(counter, _) => slots.extend([Slot::IntVar(counter)]),
+            _ => {}
+        }
+    }
+    slots
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn load(&mut self, address: Value, offset: i32) -> Value {
+        self.ins().load(I64, MemFlagsData::trusted(), address, offset)
+    }
+
+    pub(super) fn store(&mut self, address: Value, offset: i32, value: Value) {
+        self.ins().store(MemFlagsData::trusted(), value, address, offset);
+    }
+
+    pub(super) fn load_field(&mut self, offset: i32) -> Value {
+        self.load(self.globals, offset)
+    }
+
+    pub(super) fn store_field(&mut self, offset: i32, value: Value) {
+        self.store(self.globals, offset, value);
+    }
+
+    pub(super) fn get(&mut self, slot: Slot) -> Value {
+        match self.registers.slots.get(&slot) {
+            Some(&register) => self.builder.use_var(register),
+            None => self.load_field(slot.offset()),
+        }
+    }
+
+    pub(super) fn set(&mut self, slot: Slot, value: Value) {
+        match self.registers.slots.get(&slot) {
+            Some(&register) => self.builder.def_var(register, value),
+            None => self.store_field(slot.offset(), value),
+        }
+    }
+
+    pub(super) fn store_registers(&mut self, slots: &[Slot]) {
+        for &slot in slots {
+            if self.registers.slots.contains_key(&slot) {
+                let value = self.get(slot);
+                self.store_field(slot.offset(), value);
+            }
+        }
+    }
+
+    pub(super) fn load_registers(&mut self, slots: &[Slot]) {
+        for &slot in slots {
+            if self.registers.slots.contains_key(&slot) {
+                let value = self.load_field(slot.offset());
+                self.set(slot, value);
+                if let (Slot::Back, Some(newest)) = (slot, self.registers.newest) {
+                    let bits = self.bits_from(value, 64);
+                    self.builder.def_var(newest, bits);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! A unit's part in the [push-slack invariant](crate::shared::abi::UNCHECKED_PUSHES): it looks for
+//! room once in each loop, not at each push.
+
+use super::Lowering;
+use super::registers::{Slot, field};
+use crate::backend::layout::Unit;
+use crate::backend::runtime::Runtime;
+use crate::ir::{Block, End, Op, Program};
+use cranelift_codegen::ir::InstBuilder;
+use cranelift_codegen::ir::condcodes::IntCC;
+use rustc_hash::FxHashSet;
+
+/// Where a unit pushes without the runtime's help.
+#[derive(Clone, Copy)]
+pub struct InlinePushes {
+    back: bool,
+    front: bool,
+    frames: bool,
+}
+
+impl InlinePushes {
+    pub fn of(program: &Program, unit: &Unit) -> Self {
+        let pushes_at = |wanted| {
+            !unit.is_compact
+                && unit.ops(program).any(|op| matches!(op, Op::Push { end, .. } if end == wanted))
+        };
+        Self {
+            back: pushes_at(End::Back),
+            front: pushes_at(End::Front),
+            frames: unit.terminators(program).any(|terminator| terminator.callee().is_some()),
+        }
+    }
+}
+
+/// The targets of the unit's backward jumps. Every cycle passes one of these or the dispatch block.
+pub fn loop_headers(program: &Program, unit: &Unit) -> FxHashSet<Block> {
+    let mut seen = FxHashSet::default();
+    let mut headers = FxHashSet::default();
+    for &block in &unit.blocks {
+        seen.insert(block);
+        let terminator = &program.blocks[block].terminator;
+        // A call comes back by way of the dispatch block.
+        let jumps = match terminator.callee() {
+            Some(_) => &terminator.successors()[..1],
+            None => terminator.successors(),
+        };
+        headers.extend(jumps.iter().filter(|target| seen.contains(*target)));
+    }
+    headers
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn make_room(&mut self, pushes: InlinePushes) {
+        use IntCC::{UnsignedGreaterThan, UnsignedGreaterThanOrEqual, UnsignedLessThan};
+        if pushes.back {
+            self.check(Slot::Back, UnsignedLessThan, field!(back_limit), Runtime::MakeDequeRoom);
+        }
+        if pushes.front {
+            self.check(
+                Slot::Front,
+                UnsignedGreaterThan,
+                field!(front_limit),
+                Runtime::MakeDequeRoom,
+            );
+        }
+        if pushes.frames {
+            let limit = field!(frame_limit);
+            self.check(Slot::FrameTop, UnsignedGreaterThanOrEqual, limit, Runtime::MakeFrameRoom);
+        }
+    }
+
+    fn check(&mut self, slot: Slot, beyond: IntCC, limit: i32, make_room: Runtime) {
+        let position = self.get(slot);
+        let limit = self.load_field(limit);
+        let is_full = self.ins().icmp(beyond, position, limit);
+        self.call_if(is_full, make_room, &[]);
+    }
+}

@@ -1,0 +1,118 @@
+//! The ABI's int in generated code: the tests and the arithmetic that need no call.
+//!
+//! ```text
+//!          63     62                                 1   0
+//! small  | the value, from -2^62 to 2^62 - 1           | 0 |
+//! big    | sign | the address of a bignum that it owns | 1 |
+//! ```
+
+use super::Lowering;
+use crate::ir::Binary::{Add, And, Less, Mul, Or, Shl, Sub, Xor};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+const TAG: i64 = 1;
+const SMALLEST: i64 = -(1 << 62);
+const LARGEST: i64 = (1 << 62) - 1;
+
+/// An int that is known only at run time.
+#[derive(Clone, Copy)]
+pub struct Tagged(pub Value);
+
+/// The ABI's constant: a small int, or where to find a big one.
+#[derive(Clone, Copy)]
+pub struct Constant(pub i64);
+
+impl Constant {
+    pub fn small(value: i8) -> Self {
+        Self(2 * i64::from(value))
+    }
+
+    pub fn as_small(self) -> Option<i64> {
+        (self.0 & TAG == 0).then_some(self.0 >> 1)
+    }
+}
+
+/// An operation done inline. `result` is right unless `needs_call` is other than 0.
+pub struct Attempt {
+    pub result: Tagged,
+    pub needs_call: Value,
+}
+
+impl Lowering<'_, '_> {
+    fn is_big(&mut self, int: Value) -> Value {
+        self.with_constant(And, int, TAG)
+    }
+
+    pub(super) fn is_negative(&mut self, Tagged(int): Tagged) -> Value {
+        self.with_constant(Less, int, 0)
+    }
+
+    pub(super) fn is_positive(&mut self, Tagged(int): Tagged) -> Value {
+        let zero = self.word(0);
+        self.ins().icmp(IntCC::SignedGreaterThan, int, zero)
+    }
+
+    /// See [`Op::Saturate`](crate::ir::Op::Saturate).
+    pub(super) fn nearest_word(&mut self, Tagged(int): Tagged) -> Value {
+        let one = self.word(1);
+        let top = self.word(63);
+        let value = self.ins().sshr(int, one);
+        let sign_in_every_bit = self.ins().sshr(int, top);
+        let is_big = self.is_big(int);
+        let extreme = self.with_constant(Xor, sign_in_every_bit, LARGEST);
+        self.ins().select(is_big, extreme, value)
+    }
+
+    /// An old bignum must be freed, and a new one copied.
+    pub(super) fn try_replace(&mut self, Tagged(old): Tagged, new: Tagged) -> Attempt {
+        let either = self.binary(Or, old, new.0);
+        Attempt { result: new, needs_call: self.is_big(either) }
+    }
+
+    pub(super) fn try_add(&mut self, Tagged(a): Tagged, Tagged(b): Tagged) -> Attempt {
+        let sum = self.binary(Add, a, b);
+        let either = self.binary(Or, a, b);
+        // The sign bit gathers both reasons to call: a sum whose sign is neither's, or a tag.
+        let unlike_a = self.binary(Xor, sum, a);
+        let unlike_b = self.binary(Xor, sum, b);
+        let overflow = self.binary(And, unlike_a, unlike_b);
+        let tag = self.with_constant(Shl, either, 63);
+        let trouble = self.binary(Or, overflow, tag);
+        Attempt { result: Tagged(sum), needs_call: self.with_constant(Less, trouble, 0) }
+    }
+
+    /// `factor` and `addend` are values, not ints.
+    pub(super) fn try_mul_add(&mut self, Tagged(int): Tagged, factor: i64, addend: i64) -> Attempt {
+        let (low, high) = safe_range(factor, addend);
+        // Rotating the tag to the top makes one comparison test it and both bounds.
+        let above_low = self.with_constant(Sub, int, 2 * low);
+        let one = self.word(1);
+        let width = self.word(high - low);
+        let above_low = self.ins().rotr(above_low, one);
+        let product = self.with_constant(Mul, int, factor);
+        let needs_call = self.ins().icmp(IntCC::UnsignedGreaterThan, above_low, width);
+        Attempt { result: Tagged(self.with_constant(Add, product, 2 * addend)), needs_call }
+    }
+
+    /// Only a negative bignum must be freed.
+    pub(super) fn try_clamp(&mut self, int: Tagged) -> Attempt {
+        let is_negative = self.is_negative(int);
+        let needs_call = self.binary(And, is_negative, int.0);
+        let zero = self.word(0);
+        Attempt { result: Tagged(self.ins().smax(int.0, zero)), needs_call }
+    }
+}
+
+/// The small `x` for which `x * factor + addend` is small too. It holds 0, since `addend` is small.
+fn safe_range(factor: i64, addend: i64) -> (i64, i64) {
+    let below = i128::from(SMALLEST) - i128::from(addend);
+    let above = i128::from(LARGEST) - i128::from(addend);
+    // Division rounds towards zero, which is into the range.
+    let (low, high) = match i128::from(factor) {
+        0 => return (SMALLEST, LARGEST),
+        factor @ 1.. => (below / factor, above / factor),
+        factor => (above / factor, below / factor),
+    };
+    (low.max(SMALLEST.into()) as i64, high.min(LARGEST.into()) as i64)
+}

@@ -1,0 +1,30 @@
+//! The manual page.
+
+use super::arguments::{self, Arguments};
+use clap::CommandFactory;
+
+/// One page, with the options of each command that has its own.
+pub fn write(out: &mut dyn std::io::Write) -> std::io::Result<()> {
+    let command = Arguments::command();
+    let page = clap_mangen::Man::new(command.clone());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    page.render_options_section(out)?;
+    writeln!(out, ".SH COMMANDS")?;
+    for subcommand in command.get_subcommands() {
+        let name = subcommand.get_name();
+        writeln!(out, ".TP\n\\fBesoc {name}\\fR\n{}", subcommand.get_about().unwrap_or_default())?;
+    }
+    if let Some(trace) = command.find_subcommand("trace") {
+        let mut options = Vec::new();
+        clap_mangen::Man::new(trace.clone()).render_options_section(&mut options)?;
+        out.write_all(
+            String::from_utf8_lossy(&options)
+                .replace(".SH OPTIONS", ".SH \"OPTIONS OF TRACE\"")
+                .as_bytes(),
+        )?;
+    }
+    let examples = arguments::EXAMPLES.split_once('\n').unwrap_or_default().1;
+    writeln!(out, ".SH EXAMPLES\n.nf\n{}\n.fi", examples.replace('-', "\\-").replace('\'', "\\(aq"))
+}

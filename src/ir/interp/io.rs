@@ -1,0 +1,59 @@
+//! Input and output.
+
+use super::{Interpreter, Progress, Stop};
+use crate::ir::{FilterId, Program, Value};
+
+/// The world outside an interpreter.
+pub trait Host {
+    /// The next byte of input, which stays there until [`Host::consume`].
+    fn peek(&mut self) -> Result<Option<u8>, Stop>;
+    fn consume(&mut self);
+    /// Takes all of the bytes or none.
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Stop>;
+    fn note(&mut self, message: &str) -> Result<(), Stop>;
+
+    fn read(&mut self) -> Result<Option<u8>, Stop> {
+        let byte = self.peek()?;
+        if byte.is_some() {
+            self.consume();
+        }
+        Ok(byte)
+    }
+}
+
+impl Interpreter {
+    /// Writes the bytes once.
+    pub(super) fn write_repeated(
+        &mut self,
+        bytes: Value,
+        count: u8,
+        times: Value,
+        host: &mut impl Host,
+    ) -> Result<Progress, Stop> {
+        let left = self.progress.unwrap_or(self.value(times));
+        if left == 0 {
+            return Ok(Progress::Done(0));
+        }
+        host.write(&self.value(bytes).to_le_bytes()[..count.into()])?;
+        self.progress = Some(left.wrapping_sub(1));
+        Ok(Progress::Unfinished)
+    }
+
+    /// Takes one transition.
+    pub(super) fn filter(
+        &mut self,
+        program: &Program,
+        filter: FilterId,
+        host: &mut impl Host,
+    ) -> Result<Progress, Stop> {
+        let state = self.progress.unwrap_or(0);
+        let transitions = &program.filters[filter].states[state as usize];
+        let Some(transition) = host.peek()?.and_then(|byte| transitions[usize::from(byte)]) else {
+            return Ok(Progress::Done(state));
+        };
+        host.write(&program.texts[transition.output])?;
+        host.consume();
+        self.progress = Some(transition.next.into());
+        Ok(Progress::Unfinished)
+    }
+}

@@ -1,0 +1,87 @@
+//! Running the program at compile time, where it has no real input or output.
+
+use crate::ir::interp::{Host, Interpreter, Stop};
+use crate::ir::{Op, Program};
+use crate::source::Span;
+
+/// Where a run in the sandbox stopped.
+#[derive(PartialEq)]
+pub enum Pause {
+    Halted,
+    WantsByte,
+    /// Before other input, a note or an error, or out of some budget.
+    Elsewhere,
+}
+
+/// A host with at most one byte of input, which keeps the output.
+pub struct Sandbox {
+    input: Option<u8>,
+    pub output: Vec<u8>,
+    most_output: usize,
+    pub first_write: Span,
+    /// The interpreter's `work` when it could last have been resumed.
+    pub last_resumable: u64,
+}
+
+impl Sandbox {
+    pub fn new(input: Option<u8>, most_output: usize) -> Self {
+        Self {
+            input,
+            output: Vec::new(),
+            most_output,
+            first_write: Span::default(),
+            last_resumable: 0,
+        }
+    }
+
+    /// Runs the interpreter for up to `work` more.
+    pub fn run(&mut self, program: &Program, interpreter: &mut Interpreter, work: u64) -> Pause {
+        let limit = interpreter.work + work;
+        while interpreter.work < limit {
+            if interpreter.can_be_resumed() {
+                self.last_resumable = interpreter.work;
+            }
+            let inst = interpreter.next_inst(program);
+            if let Some(inst) = inst {
+                // The state inside one of these has no form in the IR.
+                if matches!(inst.op, Op::RunStackCode { .. }) {
+                    break;
+                }
+                if self.output.is_empty() {
+                    self.first_write = inst.span;
+                }
+            }
+            match interpreter.execute_next(program, self) {
+                Ok(()) => {}
+                Err(Stop::Halted) => return Pause::Halted,
+                Err(Stop::Refused) if inst.is_some_and(|inst| inst.op == Op::ReadByte) => {
+                    return Pause::WantsByte;
+                }
+                Err(_) => break,
+            }
+        }
+        Pause::Elsewhere
+    }
+}
+
+impl Host for Sandbox {
+    fn peek(&mut self) -> Result<Option<u8>, Stop> {
+        self.input.map(Some).ok_or(Stop::Refused)
+    }
+
+    fn consume(&mut self) {
+        self.input = None;
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<(), Stop> {
+        if self.output.len() + bytes.len() > self.most_output {
+            return Err(Stop::Refused);
+        }
+        self.output.extend(bytes);
+        Ok(())
+    }
+
+    fn note(&mut self, _: &str) -> Result<(), Stop> {
+        Err(Stop::Refused)
+    }
+}

@@ -1,0 +1,226 @@
+//! From a source to machine code.
+
+use super::Source;
+use crate::backend::{Backend, BackendError, Settings, UnitSizes};
+use crate::error::Error;
+use crate::ir::Program;
+use crate::link::{self, LinkOptions};
+use crate::opt::{self, Level};
+use crate::source::Span;
+use crate::target::{Architecture, System, Target};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// What to make of a source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Emit {
+    /// A standalone executable.
+    #[default]
+    Executable,
+    /// An object file, to link with the [runtime](Target::runtime).
+    Object,
+    /// esoc's IR, as text.
+    Ir,
+    /// Cranelift's IR, as text.
+    Clif,
+    /// An assembly listing.
+    Assembly,
+}
+
+/// How to compile.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CompileOptions {
+    /// The machine to compile for.
+    pub target: Target,
+    /// What to make.
+    pub emit: Emit,
+    /// How much to optimise.
+    pub level: Level,
+    /// Use all that this machine's processor has, not only the target's baseline.
+    pub native_cpu: bool,
+    /// Keep symbols, named after the source's functions.
+    pub symbols: bool,
+    /// For a target that [needs LLD](Target::needs_lld), the one to use instead of looking for it.
+    pub linker: Option<PathBuf>,
+    /// Make the program stop, with status 3, after this much wall-clock time.
+    pub time_limit: Option<Duration>,
+    /// Make the program stop, with status 3, if its data outgrows this many bytes.
+    pub memory_limit: Option<u64>,
+}
+
+impl CompileOptions {
+    /// For a fully optimised executable with no limits.
+    pub fn new(target: Target) -> Self {
+        Self {
+            target,
+            emit: Emit::default(),
+            level: Level::default(),
+            native_cpu: false,
+            symbols: false,
+            linker: None,
+            time_limit: None,
+            memory_limit: None,
+        }
+    }
+
+    /// Whether the options agree with each other. Compiling checks this too.
+    pub fn check(&self) -> Result<(), Error> {
+        let problem =
+            if self.native_cpu && Some(self.target.architecture) != Architecture::of_host() {
+                let triple = self.target.triple();
+                format!("`--cpu native` means this machine's processor, which cannot run {triple}")
+            } else if self.linker.is_some() && self.target.system == System::Linux {
+                "`--linker` is for Windows and macOS targets; esoc links for Linux itself".into()
+            } else if self.time_limit == Some(Duration::ZERO) || self.memory_limit == Some(0) {
+                "a limit must be above 0".into()
+            } else {
+                return Ok(());
+            };
+        Err(Error::Options(problem))
+    }
+}
+
+/// What a compilation has come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Lowering to IR, and the passes.
+    Optimising,
+    /// Cranelift.
+    GeneratingCode,
+    /// Linking with the runtime.
+    Linking,
+}
+
+impl Source {
+    /// Returns the bytes of the file that the options ask for. The same source, name and options
+    /// always give the same bytes.
+    ///
+    /// Linking for Linux fails if the environment has a variable that starts with `WILD_`, because
+    /// the linker inside esoc would obey it.
+    ///
+    /// ```
+    /// use esoc::{CompileOptions, Language, Source, SourceOptions};
+    ///
+    /// let source = Source::parse("a.bq", b"01000001.", SourceOptions::new(Language::BitQueue))?;
+    /// let mut options = CompileOptions::new("aarch64-linux".parse()?);
+    /// options.memory_limit = Some(1 << 20);
+    /// assert!(source.compile(&options)?.starts_with(b"\x7fELF"));
+    /// # Ok::<(), esoc::Error>(())
+    /// ```
+    pub fn compile(&self, options: &CompileOptions) -> Result<Vec<u8>, Error> {
+        self.compile_with_progress(options, |_| {})
+    }
+
+    /// The same, and calls `progress` as each stage starts.
+    pub fn compile_with_progress(
+        &self,
+        options: &CompileOptions,
+        mut progress: impl FnMut(Stage),
+    ) -> Result<Vec<u8>, Error> {
+        options.check()?;
+        if options.emit == Emit::Executable {
+            options.target.runtime()?;
+        }
+        progress(Stage::Optimising);
+        let (mut program, _) = self.lower(false)?;
+        opt::optimise(&mut program, options.level);
+        if options.emit == Emit::Ir {
+            return Ok(program.with_origins(&self.origins()).to_string().into());
+        }
+
+        progress(Stage::GeneratingCode);
+        let workers = Workers::for_program(&program)?;
+        let generated = workers.run(|| self.generate(&program, options));
+        let generated = generated.map_err(|error| Error::Build(error.to_string()))?;
+        drop(program);
+        if options.emit != Emit::Executable {
+            return Ok(generated);
+        }
+
+        progress(Stage::Linking);
+        let link_options = LinkOptions {
+            target: options.target,
+            keep_symbols: options.symbols,
+            linker: options.linker.as_deref(),
+        };
+        workers.run(|| link::link(generated, link_options))
+    }
+
+    fn generate(
+        &self,
+        program: &Program,
+        options: &CompileOptions,
+    ) -> Result<Vec<u8>, BackendError> {
+        let settings = Settings {
+            target: options.target,
+            native_cpu: options.native_cpu,
+            optimise: options.level > Level::None,
+            symbols: options.symbols,
+            source_name: &self.name,
+            time_limit: options.time_limit,
+            memory_limit: options.memory_limit,
+            unit_sizes: UnitSizes::USUAL,
+        };
+        let backend = Backend::new(program, &self.text, settings)?;
+        match options.emit {
+            Emit::Clif => Ok(backend.clif(&self.origins())?.into()),
+            Emit::Assembly => Ok(backend.assembly(&self.origins())?.into()),
+            _ => backend.object(),
+        }
+    }
+
+    /// For listings: a span's position, and what `explain` says of the command that it is in.
+    fn origins(&self) -> impl Fn(Span) -> String + Sync {
+        let mut commands: Vec<(u32, String)> = Vec::new();
+        self.syntax().explain(&mut |span, _, text| {
+            // The commands of a decoded program are all at its `*`, which comes first.
+            if commands.last().is_none_or(|&(start, _)| start < span.start) {
+                let words: Vec<&str> = text.trim_end_matches(':').split_whitespace().collect();
+                commands.push((span.start, words.join(" ")));
+            }
+        });
+        move |span| {
+            let position = self.text.position(span);
+            match commands.partition_point(|&(start, _)| start <= span.start) {
+                0 => position.to_string(),
+                after => format!("{position} {}", commands[after - 1].1),
+            }
+        }
+    }
+}
+
+/// The threads that the backend and the linker share. Nothing if the caller is in a pool already.
+struct Workers(Option<ThreadPool>);
+
+impl Workers {
+    /// Less than this is compiled sooner than another thread would help.
+    const WEIGHT_FOR_A_THREAD: usize = 4000;
+    /// Each takes address space, which may be limited.
+    const MOST_THREADS: usize = 8;
+
+    fn for_program(program: &Program) -> Result<Self, Error> {
+        if rayon::current_thread_index().is_some() {
+            return Ok(Self(None));
+        }
+        let available = std::thread::available_parallelism().map_or(1, usize::from);
+        let wanted = program.weight() / Self::WEIGHT_FOR_A_THREAD;
+        let threads = wanted.clamp(1, available.min(Self::MOST_THREADS));
+        // Where no thread may be started this one does the work, and stays a pool of one for good.
+        let alone = |_| ThreadPoolBuilder::new().num_threads(1).use_current_thread().build();
+        match ThreadPoolBuilder::new().num_threads(threads).build().or_else(alone) {
+            Ok(pool) => Ok(Self(Some(pool))),
+            Err(error) => Err(Error::Build(format!("cannot start threads: {error}"))),
+        }
+    }
+
+    fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.0 {
+            Some(pool) => pool.install(work),
+            None => work(),
+        }
+    }
+}

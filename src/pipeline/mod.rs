@@ -1,0 +1,189 @@
+//! The library's way in. It takes a source through the stages in order, and knows how none works.
+
+#[cfg(feature = "native")]
+mod compile;
+
+#[cfg(feature = "native")]
+pub use compile::{CompileOptions, Emit, Stage};
+
+use crate::diagnostic::{Diagnostics, Report};
+use crate::error::Error;
+use crate::frontend::{self, Dialect, Language, Packing, SourceOptions, Syntax, View};
+use crate::ir::Program;
+use crate::opt::{self, Level};
+use crate::show::printable;
+use crate::source::{Position, SourceText};
+use crate::trace::{self, Budget, Ending, Reporter, Stepper};
+use std::io::{BufRead, Write};
+use std::sync::Arc;
+
+/// A program that has been parsed and has no errors.
+///
+/// ```
+/// use esoc::{Error, Language, Source, SourceOptions};
+///
+/// let options = SourceOptions::new(Language::BitQueue);
+/// let Err(Error::Program(report)) = Source::parse("p.bq", b"01\n(", options) else { panic!() };
+/// assert_eq!(report.diagnostics[0].position.line, 2);
+///
+/// let source = Source::parse("p.bq", b"; nothing yet", options)?;
+/// assert_eq!(source.warnings().diagnostics.len(), 1);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Source {
+    name: String,
+    text: Arc<SourceText>,
+    options: SourceOptions,
+    warnings: Report,
+}
+
+/// One line of what [`Source::explain`] says.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Explanation<'a> {
+    /// Where the command is.
+    pub position: Position,
+    /// How many functions, tests or loops it is inside.
+    pub depth: usize,
+    /// What it does.
+    pub text: &'a str,
+}
+
+impl Source {
+    /// The most bytes that a source may have, after unpacking.
+    pub const MAX_BYTES: usize = 64 << 20;
+
+    /// Decodes and checks a source. `name` is what the program's run-time messages call it.
+    pub fn parse(name: &str, bytes: &[u8], options: SourceOptions) -> Result<Self, Error> {
+        check_options(options)?;
+        let name = printable(name);
+        let text = decode(&name, bytes, options)?;
+        let mut diagnostics = Diagnostics::default();
+        let is_valid = frontend::parse(&text, options, &mut diagnostics).is_some();
+        let report = diagnostics.into_report(&text);
+        if !is_valid {
+            return Err(Error::Program(report));
+        }
+        Ok(Self { name, text: Arc::new(text), options, warnings: report })
+    }
+
+    /// What [`Source::parse`] found that was not an error.
+    pub fn warnings(&self) -> &Report {
+        &self.warnings
+    }
+
+    /// Checks the one thing that parsing cannot: that the code is not too much to compile or run.
+    /// Those check it too.
+    pub fn check_size(&self) -> Result<(), Error> {
+        self.lower(false).map(drop)
+    }
+
+    /// Lists the commands in words.
+    ///
+    /// ```
+    /// # use esoc::{Language, Source, SourceOptions};
+    /// let source = Source::parse("p", b"=--= -", SourceOptions::new(Language::TwoBcmc))?;
+    /// let mut lines = Vec::new();
+    /// source.explain(|line| lines.push(format!("{} {}", line.position, line.text)));
+    /// assert_eq!(lines, ["1:1 push 4", "1:6 subtract"]);
+    /// # Ok::<(), esoc::Error>(())
+    /// ```
+    pub fn explain(&self, mut take: impl FnMut(Explanation)) {
+        self.syntax().explain(&mut |span, depth, text| {
+            take(Explanation { position: self.text.position(span), depth, text })
+        });
+    }
+
+    /// The program in its language's packed form.
+    ///
+    /// ```
+    /// # use esoc::{Language, Source, SourceOptions};
+    /// let mut options = SourceOptions::new(Language::TwoBcmc);
+    /// let bytes = Source::parse("p", b"=--=", options)?.pack()?;
+    /// options.packed = true;
+    /// assert_eq!(Source::parse("p", &bytes, options)?.to_text(), "=--=\n");
+    /// # Ok::<(), esoc::Error>(())
+    /// ```
+    pub fn pack(&self) -> Result<Vec<u8>, Error> {
+        Ok((packing_of(self.options.language)?.pack)(&self.text))
+    }
+
+    /// The program as text, which unpacks it if it is packed.
+    pub fn to_text(&self) -> String {
+        match &frontend::description(self.options.language).packing {
+            Some(packing) if self.options.packed => (packing.to_text)(&self.text),
+            _ => self.text.text().into(),
+        }
+    }
+
+    /// Optimises the program and runs it on the interpreter, for as long as it takes.
+    pub fn run(
+        &self,
+        level: Level,
+        mut input: impl BufRead,
+        mut output: impl Write,
+    ) -> Result<Ending, Error> {
+        let (mut program, _) = self.lower(false)?;
+        opt::optimise(&mut program, level);
+        let reporter = Reporter { name: &self.name, text: &self.text };
+        let ending = trace::run(&program, reporter, Budget::USUAL, &mut input, &mut output)?;
+        Ok(ending.expect("no run does that much work"))
+    }
+
+    /// Starts a run of the program as it is written, which goes a command at a time.
+    pub fn stepper(&self) -> Result<Stepper, Error> {
+        let (program, view) = self.lower(true)?;
+        Ok(Stepper::new(&self.name, self.text.clone(), program, view))
+    }
+
+    /// Parsing again is quick, and a huge program's commands would take more memory than its text.
+    fn syntax(&self) -> Box<dyn Syntax + '_> {
+        frontend::parse(&self.text, self.options, &mut Diagnostics::default())
+            .expect("it parsed before")
+    }
+
+    fn lower(&self, traced: bool) -> Result<(Program, View), Error> {
+        let mut diagnostics = Diagnostics::default();
+        frontend::lower(&*self.syntax(), traced, &mut diagnostics)
+            .ok_or_else(|| Error::Program(diagnostics.into_report(&self.text)))
+    }
+}
+
+fn check_options(options: SourceOptions) -> Result<(), Error> {
+    let description = frontend::description(options.language);
+    let title = description.title;
+    if options.dialect == Dialect::Reference && !description.has_reference_dialect {
+        return Err(Error::Options(format!("{title} has no reference dialect")));
+    }
+    if options.output_format.is_some() && !description.writes_bits {
+        let message =
+            format!("an output format means nothing for {title}, which does not print bits");
+        return Err(Error::Options(message));
+    }
+    Ok(())
+}
+
+fn packing_of(language: Language) -> Result<&'static Packing, Error> {
+    let packing = frontend::description(language).packing.as_ref();
+    packing.ok_or_else(|| Error::Options(format!("{} has no packed form", language.title())))
+}
+
+fn decode(name: &str, bytes: &[u8], options: SourceOptions) -> Result<SourceText, Error> {
+    let too_large = |when: &str| {
+        let limit = Source::MAX_BYTES >> 20;
+        Error::Build(format!(
+            "{name} is larger than {limit} MiB{when}, which is the limit for a source"
+        ))
+    };
+    let packing = options.packed.then(|| packing_of(options.language)).transpose()?;
+    if bytes.len() > Source::MAX_BYTES {
+        return Err(too_large(""));
+    }
+    let Some(packing) = packing else { return Ok(SourceText::decode(bytes)) };
+    // The last byte may be only a line's end.
+    if bytes.len().saturating_sub(1) * packing.expansion > Source::MAX_BYTES {
+        return Err(too_large(" when unpacked"));
+    }
+    Ok(SourceText::new((packing.read)(bytes)))
+}

@@ -1,0 +1,9 @@
+//! What more than one of the test programs needs.
+
+#![allow(dead_code, reason = "each test program uses a part")]
+
+pub mod cases;
+pub mod process;
+pub mod seeds;
+pub mod subject;
+pub mod tools;

@@ -1,0 +1,166 @@
+//! Random programs must do the same after every pass, and as executables, as the interpreter
+//! says that they do when freshly lowered.
+
+use crate::common::process::Outcome;
+use crate::common::seeds::{for_seeds, pick};
+use crate::common::subject::{LEVELS, Subject};
+use crate::common::tools::{Runner, installed_runners};
+use crate::generate::{self, large_programs, long_runs};
+use esoc::internals::backend::UnitSizes;
+use esoc::internals::ir::{Op, Program, parse::parse, verify::verify};
+use esoc::internals::opt;
+use esoc::{Language, Level};
+use fastrand::Rng;
+use std::collections::BTreeMap;
+
+const WORK: u64 = 400_000;
+
+/// A program that soon ends, with its direct lowering and what that does.
+fn finishing(
+    rng: &mut Rng,
+    work: u64,
+    make: impl Fn(&mut Rng) -> Subject,
+) -> (Subject, Program, Outcome) {
+    loop {
+        let subject = make(rng);
+        let program = subject.compile(Level::None);
+        if let Some(outcome) = subject.interpret(&program, work) {
+            return (subject, program, outcome);
+        }
+    }
+}
+
+#[test]
+fn every_pass_keeps_behaviour() {
+    let mut changed: BTreeMap<&str, usize> =
+        opt::pipeline(Level::Full).iter().map(|pass| (pass.name, 0)).collect();
+    for_seeds(1200, |rng| {
+        let (subject, mut program, expected) = finishing(rng, WORK, generate::any);
+        let mut before = program.to_string();
+        for pass in opt::pipeline(Level::Full) {
+            pass.apply(&mut program);
+            let after = program.to_string();
+            if after != before {
+                *changed.get_mut(pass.name).unwrap() += 1;
+                assert_eq!(
+                    subject.interpret(&program, 100 * WORK).as_ref(),
+                    Some(&expected),
+                    "after {}: {subject}\n{before}\n{after}",
+                    pass.name
+                );
+            }
+            before = after;
+        }
+    });
+    assert!(
+        changed.values().all(|&programs| programs >= 10),
+        "some pass was hardly tried: {changed:?}"
+    );
+}
+
+#[test]
+fn the_text_of_any_program_parses_to_the_same_program() {
+    for_seeds(600, |rng| {
+        let (subject, _, expected) = finishing(rng, WORK, generate::any);
+        let text = subject.compile(pick(rng, &LEVELS)).to_string();
+        let parsed = parse(&text).unwrap_or_else(|error| panic!("{error}\n{text}"));
+        assert_eq!(verify(&parsed), Ok(()), "{text}");
+        assert_eq!(parsed.to_string(), text);
+        // The text has no positions, so messages differ.
+        let outcome = subject.interpret(&parsed, 100 * WORK).unwrap();
+        assert_eq!((outcome.stdout, outcome.status), (expected.stdout, expected.status), "{text}");
+    });
+}
+
+#[test]
+fn partial_evaluation_can_stop_anywhere() {
+    for_seeds(500, |rng| {
+        let (subject, _, expected) = finishing(rng, WORK, generate::any);
+        let mut program = subject.compile(pick(rng, &[Level::None, Level::Static]));
+        let most = pick(rng, &[20, 300, 5000]);
+        opt::partial_evaluation::run_within(&mut program, rng.u64(..most));
+        assert_eq!(verify(&program), Ok(()), "{subject}");
+        assert_eq!(subject.interpret(&program, 100 * WORK).as_ref(), Some(&expected), "{subject}");
+        if rng.u8(..4) == 0 {
+            assert_eq!(subject.run_natively(&program, UnitSizes::USUAL), expected, "{subject}");
+        }
+    });
+}
+
+/// Just after the transducer, the switch on its exit has a return that this frame cannot take.
+#[test]
+fn partial_evaluation_can_stop_at_every_step_of_a_transducer_with_calls() {
+    let subject = Subject::new(Language::BitQueue, ":f(?(1 \" <) 0) 10 >f >f #", "");
+    for work in 0..60 {
+        let mut program = subject.compile(Level::Static);
+        assert!(has_transducer(&program), "{program}");
+        opt::partial_evaluation::run_within(&mut program, work);
+        assert_eq!(verify(&program), Ok(()), "after {work}");
+        assert_eq!(subject.interpret(&program, WORK).unwrap().stdout, b"10\n");
+    }
+}
+
+#[test]
+fn executables_agree_with_the_interpreter() {
+    for_seeds(400, |rng| {
+        let (subject, _, expected) = finishing(rng, WORK, generate::any);
+        for level in LEVELS {
+            let sizes = pick(rng, &[UnitSizes::USUAL, UnitSizes::TINY]);
+            let outcome = subject.run_natively(&subject.compile(level), sizes);
+            assert_eq!(outcome, expected, "{level:?} in {sizes:?}: {subject}");
+        }
+    });
+}
+
+/// Too long to interpret, so the reference is the executable with no passes.
+#[test]
+fn long_runs_agree_with_plain_code() {
+    let mut with_transducers = 0;
+    for_seeds(60, |rng| {
+        let (subject, expected) = long_run(rng);
+        let optimised = subject.compile(pick(rng, &LEVELS[1..]));
+        with_transducers += usize::from(has_transducer(&optimised));
+        assert_eq!(subject.run_natively(&optimised, UnitSizes::USUAL), expected, "{subject}");
+    });
+    assert!(with_transducers >= 10, "only {with_transducers} programs had a transducer");
+}
+
+#[test]
+fn long_runs_agree_on_every_target() {
+    let runners = installed_runners();
+    for_seeds(12, |rng| {
+        let (subject, expected) = long_run(rng);
+        assert_on_each(&runners, rng, &subject, &expected);
+    });
+}
+
+/// These have many units, with the large frames and far branches that small programs never do.
+#[test]
+fn large_programs_agree_on_every_target() {
+    let runners = installed_runners();
+    for_seeds(25, |rng| {
+        let (subject, _, expected) = finishing(rng, 50 * WORK, large_programs::any);
+        assert_eq!(expected.status, 0, "it should run to its end: {expected:?}: {subject}");
+        assert_on_each(&runners, rng, &subject, &expected);
+    });
+}
+
+fn has_transducer(program: &Program) -> bool {
+    let mut ops = program.blocks.values().flat_map(|block| block.ops());
+    ops.any(|op| matches!(op, Op::Transduce { .. }))
+}
+
+fn long_run(rng: &mut Rng) -> (Subject, Outcome) {
+    let subject = long_runs::any(rng);
+    let outcome = subject.run_natively(&subject.compile(Level::None), UnitSizes::USUAL);
+    assert!(outcome.status == 0 && outcome.stdout.len() > 2, "{outcome:?}: {subject}");
+    (subject, outcome)
+}
+
+fn assert_on_each(runners: &[Runner], rng: &mut Rng, subject: &Subject, expected: &Outcome) {
+    for runner in runners {
+        let level = pick(rng, &LEVELS);
+        let target = runner.target;
+        assert_eq!(&subject.run_with(runner, level), expected, "{target} {level:?}: {subject}");
+    }
+}
