@@ -3,11 +3,14 @@
 mod cases;
 #[path = "../common/mod.rs"]
 mod common;
+mod passes;
+mod sections;
 
 use libtest_mimic::{Arguments, Trial};
 
 fn main() -> std::process::ExitCode {
-    let trials = cases::trials();
+    let mut trials = cases::trials();
+    trials.extend(passes::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
