@@ -5,12 +5,14 @@ mod cases;
 mod common;
 mod passes;
 mod sections;
+mod verifier;
 
 use libtest_mimic::{Arguments, Trial};
 
 fn main() -> std::process::ExitCode {
     let mut trials = cases::trials();
     trials.extend(passes::trials());
+    trials.extend(verifier::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 

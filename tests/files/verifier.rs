@@ -1,0 +1,23 @@
+//! The verifier, on `tests/verifier.ir`. A section's verdict is the name of its fault, or `valid`.
+
+use crate::common::cases::root;
+use crate::sections::{self, Section};
+use crate::trial;
+use esoc::internals::ir::verify::verify;
+use libtest_mimic::Trial;
+
+pub fn trials() -> Vec<Trial> {
+    let mut trials = Vec::new();
+    for section in sections::read(&root().join("tests/verifier.ir")) {
+        trials.push(trial(&format!("verifier::{}", section.name), move || check(&section)));
+    }
+    trials
+}
+
+fn check(section: &Section) {
+    let verdict = match verify(&section.program()) {
+        Ok(()) => "valid".into(),
+        Err((_, fault)) => format!("{fault:?}"),
+    };
+    assert_eq!(verdict, section.verdict);
+}
