@@ -3,6 +3,7 @@
 mod cases;
 #[path = "../common/mod.rs"]
 mod common;
+mod lowering;
 mod passes;
 mod sections;
 mod verifier;
@@ -13,6 +14,7 @@ fn main() -> std::process::ExitCode {
     let mut trials = cases::trials();
     trials.extend(passes::trials());
     trials.extend(verifier::trials());
+    trials.extend(lowering::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
