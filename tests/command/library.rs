@@ -1,0 +1,119 @@
+//! The library, through its public items alone.
+
+use crate::common::process;
+use crate::workspace::{Workspace, example, quiet_output};
+use esoc::{CompileOptions, Emit, Error, Language, Level, Source, SourceOptions, Stage, Target};
+use std::io;
+
+fn parse(language: Language, text: &str) -> Source {
+    Source::parse("program", text.as_bytes(), SourceOptions::new(language)).unwrap()
+}
+
+fn for_this_machine() -> CompileOptions {
+    CompileOptions::new(Target::host().unwrap())
+}
+
+#[test]
+fn many_threads_compile_the_same_bytes_many_times() {
+    let source = parse(Language::BitQueue, "'(,.\")");
+    let first = source.compile(&for_this_machine()).unwrap();
+    std::thread::scope(|scope| {
+        for _ in 0..4 {
+            scope.spawn(|| {
+                for _ in 0..3 {
+                    assert!(source.compile(&for_this_machine()).unwrap() == first);
+                }
+            });
+        }
+    });
+
+    let workspace = Workspace::new();
+    process::write_executable(&workspace.path("cat.exe"), &first);
+    let outcome = process::run(&mut workspace.tool(workspace.path("cat.exe")), "meow");
+    assert_eq!(quiet_output(outcome), "meow");
+}
+
+#[test]
+fn it_compiles_what_the_command_does() {
+    let text = example("bitqueue/hello.bq");
+    let workspace = Workspace::with("hello.bq", &text);
+    workspace.succeed("hello.bq -o hello.exe");
+    let options = SourceOptions::new(Language::BitQueue);
+    let source = Source::parse("hello.bq", text.as_bytes(), options).unwrap();
+    assert!(source.compile(&for_this_machine()).unwrap() == workspace.read("hello.exe"));
+}
+
+#[test]
+fn progress_names_the_stages_that_run() {
+    let source = parse(Language::Bitdeque, "PUSH");
+    let all = [Stage::Optimising, Stage::GeneratingCode, Stage::Linking];
+    for (emit, count) in [(Emit::Ir, 1), (Emit::Object, 2), (Emit::Executable, 3)] {
+        let mut options = for_this_machine();
+        options.emit = emit;
+        let mut stages = Vec::new();
+        source.compile_with_progress(&options, |stage| stages.push(stage)).unwrap();
+        assert_eq!(stages, all[..count]);
+    }
+}
+
+#[test]
+fn options_that_make_no_sense_are_errors() {
+    let mut options = SourceOptions::new(Language::BitQueue);
+    options.packed = true;
+    assert!(matches!(Source::parse("p", b"", options), Err(Error::Options(_))));
+    assert!(matches!("pdp11-unix".parse::<Target>(), Err(Error::Options(_))));
+
+    let mut options = for_this_machine();
+    options.memory_limit = Some(0);
+    assert!(matches!(parse(Language::BitQueue, "").compile(&options), Err(Error::Options(_))));
+}
+
+#[test]
+fn a_program_that_fails_has_an_ending() {
+    let ending = parse(Language::TwoBcmc, "-").run(Level::None, &b"seven"[..], io::sink()).unwrap();
+    assert_eq!(ending.status, 1);
+    assert!(ending.message.unwrap().starts_with("program:1:1: error: "));
+}
+
+#[test]
+fn a_stream_that_fails_is_an_error() {
+    let cat = parse(Language::BitQueue, "'(,.\")");
+    let mut small = [0; 2];
+    let result = cat.run(Level::Full, &b"meow"[..], &mut small[..]);
+    assert!(matches!(result, Err(Error::Write(_))), "{result:?}");
+    assert_eq!(&small, b"me");
+}
+
+#[test]
+fn a_cloned_stepper_goes_its_own_way() {
+    let mut first = parse(Language::BitQueue, "1 , #").stepper().unwrap();
+    for _ in 0..2 {
+        assert_eq!(first.advance(&mut io::empty(), &mut io::sink()).unwrap(), None);
+    }
+    assert_eq!(first.command().unwrap(), ",");
+
+    let second = first.clone();
+    let cases = [(first, b"\x00", "100000000\n"), (second, b"\xff", "111111111\n")];
+    for (mut stepper, input, expected) in cases {
+        let mut output = Vec::new();
+        while stepper.advance(&mut &input[..], &mut output).unwrap().is_none() {}
+        assert_eq!(output, expected.as_bytes());
+        assert_eq!(stepper.position(), None);
+    }
+}
+
+/// The test runs itself again, since it may not change the environment of the other tests.
+#[cfg(target_os = "linux")]
+#[test]
+fn linking_is_refused_if_the_environment_would_steer_it() {
+    if std::env::var_os("WILD_SAVE_DIR").is_some() {
+        let error = parse(Language::BitQueue, "").compile(&for_this_machine()).unwrap_err();
+        return println!("refused: {error}");
+    }
+    let workspace = Workspace::new();
+    let mut again = workspace.tool(std::env::current_exe().unwrap());
+    again.args(["linking_is_refused", "--nocapture"]).env("WILD_SAVE_DIR", "saved");
+    let said = quiet_output(process::run(&mut again, ""));
+    assert!(said.contains("refused: ") && said.contains("WILD_SAVE_DIR"), "{said}");
+    assert!(workspace.files().is_empty());
+}
