@@ -6,6 +6,7 @@ mod building;
 mod docs;
 mod inspecting;
 mod large_sources;
+mod layers;
 mod library;
 #[cfg(target_os = "linux")]
 mod limits;
