@@ -1,0 +1,127 @@
+//! The cells against a map and a vector.
+
+use super::integers::{constant, random};
+use crate::integers::cells::{self, Cells};
+use crate::integers::fast_forward;
+use crate::integers::int::Int;
+use crate::io::output;
+use crate::scenario::{Scenario, add_data};
+use crate::seeds::{for_seeds, pick};
+use crate::shared::abi::CELL_REACH;
+use dashu_int::IBig;
+use std::collections::BTreeMap;
+
+tests![
+    the_tape_agrees_with_a_map,
+    the_stack_agrees_with_a_vector,
+    a_line_is_the_same_however_it_arrives,
+    fast_forwarding_agrees_with_iterating,
+];
+
+fn open(blank: i64) -> Cells {
+    cells::open(Int::small(blank).into_raw());
+    Cells::get()
+}
+
+fn take(cells: Cells, offset: i8) -> IBig {
+    cells.replace(offset, Int::ZERO).value().into_owned()
+}
+
+fn the_tape_agrees_with_a_map() {
+    for_seeds(20, |rng| {
+        Scenario::new().output(|| {
+            let cells = open(-1);
+            let mut expected = BTreeMap::new();
+            let mut cursor = 0;
+            for _ in 0..3000 {
+                let far = pick(rng, &[3, 100, 100, 20_000]);
+                let distance = rng.i32(-far..=far);
+                cells.seek(distance);
+                cursor += distance;
+                let offset = pick(rng, &[-CELL_REACH, -1, 0, CELL_REACH]);
+                let new = random(rng);
+                let old = expected.insert(cursor + i32::from(offset), new.clone());
+                assert_eq!(
+                    *cells.replace(offset, new.into()).value(),
+                    old.unwrap_or(IBig::NEG_ONE)
+                );
+            }
+            for (place, value) in expected {
+                cells.seek(place - cursor);
+                cursor = place;
+                assert_eq!(take(cells, 0), value);
+            }
+        });
+    });
+}
+
+fn the_stack_agrees_with_a_vector() {
+    for_seeds(10, |rng| {
+        let mut stack = Vec::new();
+        let mut steps = Vec::new();
+        for _ in 0..40_000 {
+            if stack.is_empty() || rng.u8(..4) > 0 {
+                stack.push(IBig::from(rng.i64(..)));
+                steps.push((true, stack.last().unwrap().clone()));
+            } else {
+                steps.push((false, stack.pop().unwrap()));
+            }
+        }
+        let written = Scenario::with_input("5 6 7", 2).output(|| {
+            let cells = open(0);
+            assert_eq!(cells.pop(0).as_small(), Some(5));
+            cells::fill(-1i64 as u64, 0);
+            for (is_push, value) in steps {
+                match is_push {
+                    true => cells.push(value.into()),
+                    false => assert_eq!(*cells.pop(0).value(), value),
+                }
+            }
+            cells::write_stack();
+        });
+        let lines: String = stack.iter().map(|value| format!("{value}\n")).collect();
+        assert!(written == format!("7\n6\n{lines}"));
+    });
+}
+
+fn a_line_is_the_same_however_it_arrives() {
+    let long = "x".repeat(100_000);
+    let input = format!("ab\r\n\r\n\r\r\nc\rd\n{long}\nlast\r");
+    let lines = ["ab", "", "\r", "c\rd", &long, "last\r", ""];
+    for transfer in [1, 2, 3, 1 << 20] {
+        let written = Scenario::with_input(&input, transfer).output(|| {
+            let cells = open(-1);
+            for _ in lines {
+                cells::read_line(0);
+                for _ in 0..u32::try_from(take(cells, 0)).unwrap() {
+                    cells.seek(1);
+                    output::write_byte(take(cells, 0).try_into().unwrap());
+                }
+                output::write(b"|");
+            }
+        });
+        assert!(written == lines.join("|") + "|", "{transfer} bytes at a time");
+    }
+}
+
+/// The loop is `(a, b) = (b, a + b + 1)`, on the cells either side of the cursor.
+fn fast_forwarding_agrees_with_iterating() {
+    const COUNT: i64 = 5000;
+    let after = |iterations: i64| {
+        let mut values = [IBig::ZERO, IBig::ZERO];
+        for _ in 0..iterations {
+            values = [values[1].clone(), &values[0] + &values[1] + 1];
+        }
+        values
+    };
+    Scenario::new().output(|| {
+        let cells = open(0);
+        let offset = add_data(&[2i64, 0, -1, 1]);
+        add_data(&[0, 1, 0, 1, 1, 1].map(|coefficient| constant(&coefficient.into())));
+        // SAFETY: that is an affine loop, and a small int owns nothing.
+        let left =
+            unsafe { Int::from_raw(fast_forward::run(offset, Int::small(COUNT).into_raw())) };
+        assert_eq!(left.as_small(), Some(1));
+        assert_eq!([take(cells, -1), take(cells, 1)], after(COUNT - 1));
+    });
+}

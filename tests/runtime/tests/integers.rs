@@ -1,0 +1,137 @@
+//! Tagged integers and their decimal forms against dashu's.
+
+use crate::integers::decimal;
+use crate::integers::int::{self, Int};
+use crate::io::output;
+use crate::scenario::{Scenario, add_text, use_runtime_heap};
+use crate::seeds::{for_seeds, pick};
+use dashu_int::IBig;
+use fastrand::Rng;
+
+tests![
+    arithmetic_agrees_with_dashu,
+    writing_agrees_with_dashu,
+    reading_agrees_with_dashu,
+    what_is_not_an_integer_is_an_error,
+];
+
+/// Near a power of two or of ten, where forms and lengths change, or anywhere.
+pub fn random(rng: &mut Rng) -> IBig {
+    let magnitude = match rng.u8(..4) {
+        0 => IBig::ONE << pick(rng, &[0, 1, 3, 31, 61, 62, 62, 63, 64, 128]),
+        1 => IBig::from(10).pow(pick(rng, &[1, 7, 8, 15, 16, 17, 18, 19, 20, 38, 400])),
+        2 => IBig::from(rng.u64(..) >> rng.u32(..64)),
+        _ => IBig::from(rng.u128(..)).pow(rng.usize(..12)),
+    };
+    (magnitude + rng.i8(-1..=1)) * pick(rng, &[1, -1])
+}
+
+fn is_small(value: &IBig) -> bool {
+    i64::try_from(value).is_ok_and(|value| (-1 << 62..1 << 62).contains(&value))
+}
+
+pub fn constant(value: &IBig) -> u64 {
+    match is_small(value) {
+        true => Int::from(value.clone()).into_raw(),
+        false => add_text(&value.to_le_bytes()) + 1,
+    }
+}
+
+#[track_caller]
+fn assert_is(int: &Int, expected: &IBig) {
+    assert_eq!(&*int.value(), expected);
+    assert_eq!(int.as_small().is_some(), is_small(expected), "the form of {expected}");
+    assert_eq!(int.is_negative(), *expected < IBig::ZERO, "the sign of {expected}");
+    assert_eq!(int.is_positive(), *expected > IBig::ZERO, "the sign of {expected}");
+}
+
+/// One of the operations that generated code calls, on `int` and on what it should equal.
+fn operate(rng: &mut Rng, int: Int, value: IBig) -> (Int, IBig) {
+    let operand = if rng.u8(..4) == 0 { random(rng) - &value } else { random(rng) };
+    let addend = random(rng);
+    let other = Int::from(operand.clone()).into_raw();
+    let raw = int.into_raw();
+    // SAFETY: `raw` is consumed once, `other` is dropped after it is borrowed, and the rest are
+    // constants.
+    unsafe {
+        let (raw, value) = match rng.u8(..7) {
+            0 => (int::assign(raw, constant(&operand)), operand),
+            1 => (int::copy(raw, other), operand),
+            2 | 3 => (int::add(raw, other), value + operand),
+            4 => (int::clamp(raw), value.max(IBig::ZERO)),
+            5 => {
+                let raw = int::mul_add(raw, constant(&operand), constant(&addend));
+                (raw, value * operand + addend)
+            }
+            _ => {
+                let mut int = Int::from_raw(raw);
+                int.subtract(&Int::borrow_raw(other));
+                (int.into_raw(), value - operand)
+            }
+        };
+        drop(Int::from_raw(other));
+        (Int::from_raw(raw), value)
+    }
+}
+
+fn arithmetic_agrees_with_dashu() {
+    for_seeds(60, |rng| {
+        Scenario::new().output(|| {
+            use_runtime_heap();
+            let mut state = (Int::ZERO, IBig::ZERO);
+            for _ in 0..1000 {
+                state = operate(rng, state.0, state.1);
+                assert_is(&state.0, &state.1);
+            }
+            drop(state);
+            assert!(int::all_are_small(), "a bignum leaked");
+        });
+    });
+}
+
+fn writing_agrees_with_dashu() {
+    for_seeds(10, |rng| {
+        let values: Vec<IBig> = (0..3000).map(|_| random(rng)).collect();
+        let written = Scenario::new().output(|| {
+            for value in &values {
+                decimal::write_int(&value.clone().into());
+                output::write(b"\n");
+            }
+        });
+        assert_eq!(written.lines().count(), values.len());
+        for (line, value) in written.lines().zip(&values) {
+            assert_eq!(line, value.to_string());
+        }
+    });
+}
+
+fn reading_agrees_with_dashu() {
+    for_seeds(20, |rng| {
+        let values: Vec<IBig> = (0..2000).map(|_| random(rng)).collect();
+        let mut input = String::new();
+        for value in &values {
+            input += pick(rng, &[" ", " ", "\n", "\r\n", "\t  "]);
+            input += &match rng.u8(..8) {
+                0 => format!("{value:+}"),
+                1 => format!("{value:030}"),
+                _ => value.to_string(),
+            };
+        }
+        Scenario::with_input(&input, pick(rng, &[1, 23, 1 << 20])).output(|| {
+            for value in &values {
+                assert_is(&decimal::read(0), value);
+            }
+        });
+    });
+}
+
+fn what_is_not_an_integer_is_an_error() {
+    for word in ["", "-", "+", "--1", "1-", "12x", "1_000", "1.5", "1234567:", "123456789/", "٣"] {
+        // With the spaces, the short way of reading sees the word too.
+        for input in [word.to_string(), format!("{word}{:30}", "")] {
+            let ended = Scenario::with_input(&input, 100).run(|| drop(decimal::read(2 << 32 | 7)));
+            assert!(ended.status == 1, "{input:?}: {ended:?}");
+            assert!(ended.stderr.starts_with("program:2:7: error: "), "{input:?}: {ended:?}");
+        }
+    }
+}
