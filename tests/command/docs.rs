@@ -12,9 +12,7 @@ fn blocks<'a>(page: &'a str, kind: &str) -> Vec<&'a str> {
 }
 
 /// Returns stdout and stderr together.
-fn shell(script: &str) -> String {
-    let workspace = Workspace::new();
-    std::os::unix::fs::symlink(root().join("examples"), workspace.path("examples")).unwrap();
+fn shell(workspace: &Workspace, script: &str) -> String {
     let folder = Path::new(env!("CARGO_BIN_EXE_esoc")).parent().unwrap();
     let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
     let outcome = run(
@@ -34,18 +32,19 @@ fn every_example_of_using_esoc_holds() {
     let mut tried = 0;
     for page in pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")) {
         let text = std::fs::read_to_string(page).unwrap();
+        // A block may use the files that earlier ones on its page made.
+        let workspace = Workspace::new();
+        std::os::unix::fs::symlink(root().join("examples"), workspace.path("examples")).unwrap();
         // The other scripts build esoc itself, which CI does in steps of its own.
         for script in blocks(&text, "sh").into_iter().filter(|script| script.contains("esoc ")) {
-            shell(script);
+            shell(&workspace, script);
             tried += 1;
         }
         for session in blocks(&text, "console") {
             let (commands, output): (Vec<&str>, Vec<&str>) =
                 session.split_inclusive('\n').partition(|line| line.starts_with("$ "));
-            assert_eq!(
-                shell(&commands.iter().map(|line| &line[2..]).collect::<String>()),
-                output.concat()
-            );
+            let script: String = commands.iter().map(|line| &line[2..]).collect();
+            assert_eq!(shell(&workspace, &script), output.concat());
             tried += 1;
         }
     }
