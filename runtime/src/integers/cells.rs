@@ -8,7 +8,7 @@
 //! The cursor stays between the two bounds, so the cells within [`CELL_REACH`] of it always exist
 //! and can be used without a check. The floor is always in the region too.
 
-use super::decimal;
+use super::digits;
 use super::int::{self, Int};
 use crate::globals::GLOBALS;
 use crate::io::{input, output};
@@ -93,7 +93,7 @@ impl Cells {
     #[inline(always)]
     pub fn pop(self, position: u64) -> Int {
         if GLOBALS.stack_floor.get() > GLOBALS.cell.get() {
-            return decimal::read(position);
+            return digits::read(position);
         }
         let top = self.replace(0, Int::ZERO);
         self.seek(-1);
@@ -175,7 +175,7 @@ pub fn fill(offset: u64, position: u64) {
     assert!(TAPE.size() != 0 && offset as i8 >= -CELL_REACH);
     while GLOBALS.stack_floor.get() > address((offset as i8).into()) {
         let floor = GLOBALS.stack_floor.get() - CELL;
-        let int = decimal::read(position);
+        let int = digits::read(position);
         // SAFETY: the cell is below the old floor, and not below the cursor's reach.
         unsafe { *(floor as *mut Int) = int };
         GLOBALS.stack_floor.set(floor);
@@ -186,7 +186,7 @@ pub fn write_stack() {
     assert!(TAPE.size() != 0);
     for address in (GLOBALS.stack_floor.get()..=GLOBALS.cell.get()).step_by(CELL as usize) {
         // SAFETY: the region holds the floor and the cursor, and writing does not move it.
-        decimal::write_int(unsafe { &*(address as *const Int) });
+        digits::write_int(unsafe { &*(address as *const Int) });
         output::write(b"\n");
     }
 }

@@ -1,133 +1,194 @@
-//! Integers in and out, in decimal.
+//! Big integers whose *limbs*, the pieces that they are stored in, are 16 decimal digits each.
+//!
+//! ```text
+//! -12 0000000000000034 5678901234567890    is    negative, [5678901234567890, 34, 12]
+//! ```
+//!
+//! Reading, printing, adding and scaling by a word then all take linear time.
 
-use super::int::Int;
-use crate::io::{exit, input, output};
-use crate::shared::stack_code::{INPUT_ENDED, NOT_AN_INTEGER, is_separator};
+use super::groups::{GROUP, ZEROS, eight_digits, group_value};
 use alloc::vec::Vec;
-use core::fmt::{self, Write};
-use dashu_int::IBig;
+use core::cmp::Ordering;
 
-/// Any number of this many digits is a small int.
-const SMALL_DIGITS: usize = 18;
-/// Digits are converted eight at a time, one in each byte of a word.
-const GROUP: u64 = 100_000_000;
-const POWERS_OF_TEN: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, GROUP];
-const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
+pub const LIMB_DIGITS: usize = 16;
+const BASE: u64 = GROUP * GROUP;
 
-/// # Safety
-/// `int` is an int to borrow.
-pub unsafe fn write(int: u64) {
-    // SAFETY: generated code keeps the int until this returns.
-    write_int(&*unsafe { Int::borrow_raw(int) });
+#[derive(Clone)]
+pub struct Decimal {
+    /// Never for zero.
+    is_negative: bool,
+    /// Lowest first. Each is below [`BASE`], and the last is not 0.
+    limbs: Vec<u64>,
 }
 
-pub fn write_int(int: &Int) {
-    match int.as_small() {
-        Some(small) => output::append(|spare| format_small(small, spare)),
-        None => write_big(&int.value()),
+pub fn limb_digits(limb: u64) -> [u8; LIMB_DIGITS] {
+    let high = eight_digits(limb / GROUP) | ZEROS;
+    let low = eight_digits(limb % GROUP) | ZEROS;
+    (u128::from(high) | u128::from(low) << 64).to_le_bytes()
+}
+
+/// Of at most [`LIMB_DIGITS`] digits.
+fn limb_of(digits: &[u8]) -> u64 {
+    let mut padded = [b'0'; LIMB_DIGITS];
+    padded[LIMB_DIGITS - digits.len()..].copy_from_slice(digits);
+    let both = u128::from_le_bytes(padded);
+    group_value(both as u64 ^ ZEROS) * GROUP + group_value((both >> 64) as u64 ^ ZEROS)
+}
+
+fn without_leading_zeros(limbs: &[u64]) -> &[u64] {
+    let length = limbs.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1);
+    &limbs[..length]
+}
+
+impl Decimal {
+    pub fn from_digits(is_negative: bool, digits: &[u8]) -> Self {
+        let limbs = digits.rchunks(LIMB_DIGITS).map(limb_of).collect();
+        let mut value = Self { is_negative, limbs };
+        value.normalise();
+        value
     }
-}
 
-/// Stores eight digits at a time straight into `out`, and returns how many bytes count.
-fn format_small(value: i64, out: &mut [u8; output::SPARE]) -> usize {
-    let mut length = usize::from(value < 0);
-    let rest = value.unsigned_abs();
-    out[0] = b'-';
-    let mut put = |group: u64, is_first: bool| {
-        let digits = eight_digits(group);
-        // The last digit stays even if it is a zero.
-        let leading_zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
-        let dropped = if is_first { leading_zeros } else { 0 };
-        out[length..][..8].copy_from_slice(&((digits | ZEROS) >> (8 * dropped)).to_le_bytes());
-        length += 8 - dropped;
-    };
-    if rest >= GROUP * GROUP {
-        put(rest / (GROUP * GROUP), true);
+    /// With leading zeros, and at least one digit.
+    pub fn to_digits(&self) -> Vec<u8> {
+        let mut digits = Vec::from(*b"0");
+        for &limb in self.limbs.iter().rev() {
+            digits.extend(limb_digits(limb));
+        }
+        digits
     }
-    if rest >= GROUP {
-        put(rest / GROUP % GROUP, rest < GROUP * GROUP);
+
+    pub fn is_negative(&self) -> bool {
+        self.is_negative
     }
-    put(rest % GROUP, rest < GROUP);
-    length
-}
 
-/// A digit in each byte, highest first in memory. Each line halves every lane of the word,
-/// dividing by means of a multiplication that is exact for the lane's range:
-/// `12345678` → `1234|5678` → `12|34|56|78` → `1|2|3|4|5|6|7|8`.
-fn eight_digits(group: u64) -> u64 {
-    let fours = (group / 10_000) | (group % 10_000) << 32;
-    let high = (fours * 10_486) >> 20 & 0x0000_007F_0000_007F;
-    let twos = high | (fours - 100 * high) << 16;
-    let high = (twos * 103) >> 10 & 0x000F_000F_000F_000F;
-    high | (twos - 10 * high) << 8
-}
+    pub fn limbs(&self) -> &[u64] {
+        &self.limbs
+    }
 
-/// The inverse of [`eight_digits`].
-fn group_value(digits: u64) -> u64 {
-    let twos = (digits * 10 + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
-    let fours = (twos * 100 + (twos >> 16)) & 0x0000_FFFF_0000_FFFF;
-    (fours * 10_000 + (fours >> 32)) & 0xFFFF_FFFF
-}
+    pub fn to_word(&self) -> Option<i64> {
+        let magnitude = match self.limbs[..] {
+            [] => 0,
+            [low] => low,
+            [low, high] => high.checked_mul(BASE)?.checked_add(low)?,
+            _ => return None,
+        };
+        let magnitude = i128::from(magnitude);
+        i64::try_from(if self.is_negative { -magnitude } else { magnitude }).ok()
+    }
 
-#[cold]
-fn write_big(value: &IBig) {
-    struct Output;
-    impl Write for Output {
-        fn write_str(&mut self, text: &str) -> fmt::Result {
-            output::write(text.as_bytes());
-            Ok(())
+    fn normalise(&mut self) {
+        self.limbs.truncate(without_leading_zeros(&self.limbs).len());
+        self.is_negative &= !self.limbs.is_empty();
+    }
+
+    pub fn add_word(&mut self, word: i64) {
+        let magnitude = word.unsigned_abs();
+        self.add_limbs(word < 0, without_leading_zeros(&[magnitude % BASE, magnitude / BASE]));
+    }
+
+    /// Adds the number with this sign and these limbs, the last of which is not 0.
+    pub fn add_limbs(&mut self, is_negative: bool, other: &[u64]) {
+        let by_length = self.limbs.len().cmp(&other.len());
+        if by_length == Ordering::Less {
+            self.limbs.reserve_exact(other.len() + 1 - self.limbs.len());
+            self.limbs.resize(other.len(), 0);
+        }
+        if is_negative == self.is_negative {
+            self.add_magnitude(other);
+        } else if by_length.then_with(|| self.limbs.iter().rev().cmp(other.iter().rev())).is_ge() {
+            self.subtract_magnitude(other);
+        } else {
+            self.is_negative = is_negative;
+            self.subtract_from_magnitude(other);
+        }
+        self.normalise();
+    }
+
+    /// `other` is no longer than this.
+    fn add_magnitude(&mut self, other: &[u64]) {
+        let (lower, higher) = self.limbs.split_at_mut(other.len());
+        let mut carry = false;
+        for (limb, &addend) in lower.iter_mut().zip(other) {
+            (*limb, carry) = with_carry(*limb + addend + u64::from(carry));
+        }
+        for limb in higher {
+            if !carry {
+                break;
+            }
+            (*limb, carry) = with_carry(*limb + 1);
+        }
+        if carry {
+            self.limbs.push(1);
         }
     }
-    // `Output` does not fail.
-    let _ = write!(Output, "{value}");
-}
 
-/// The next integer of the input. If there is none, the program ends with an error at `position`.
-pub fn read(position: u64) -> Int {
-    let small = input::consume(|bytes| {
-        parse_small(bytes).map_or((0, None), |(taken, value)| (taken, Some(value)))
-    });
-    small.map_or_else(|| read_any(position), Int::small)
-}
-
-/// The usual case: a short number that lies in the buffer together with the space after it.
-fn parse_small(bytes: &[u8]) -> Option<(usize, i64)> {
-    let start = bytes.iter().position(|&byte| !is_separator(byte))?;
-    let negative = bytes[start] == b'-';
-    let start = start + usize::from(negative);
-    let mut end = start;
-    let mut value = 0u64;
-    loop {
-        let digits = u64::from_le_bytes(*bytes[end..].first_chunk()?) ^ ZEROS;
-        // A byte above 9 has its top bit set, or gets it from this addition.
-        let others = (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080;
-        let count = others.trailing_zeros() / 8;
-        let group = group_value(digits.unbounded_shl(64 - 8 * count));
-        value = value.wrapping_mul(POWERS_OF_TEN[count as usize]).wrapping_add(group);
-        end += count as usize;
-        if count < 8 || end - start > SMALL_DIGITS {
-            break;
+    /// `other` is no greater than this.
+    fn subtract_magnitude(&mut self, other: &[u64]) {
+        let (lower, higher) = self.limbs.split_at_mut(other.len());
+        let mut borrow = false;
+        for (limb, &taken) in lower.iter_mut().zip(other) {
+            (*limb, borrow) = with_borrow(*limb, taken + u64::from(borrow));
+        }
+        for limb in higher {
+            if !borrow {
+                break;
+            }
+            (*limb, borrow) = with_borrow(*limb, 1);
         }
     }
-    let is_whole = (1..=SMALL_DIGITS).contains(&(end - start)) && is_separator(bytes[end]);
-    is_whole.then(|| (end + 1, if negative { -(value as i64) } else { value as i64 }))
-}
 
-#[cold]
-fn read_any(position: u64) -> Int {
-    let mut word = Vec::new();
-    while let Some(byte) = input::next_byte() {
-        match byte {
-            b'0'..=b'9' => word.push(byte),
-            b'+' | b'-' if word.is_empty() => word.push(byte),
-            _ if !is_separator(byte) => exit::error_at(NOT_AN_INTEGER, position),
-            _ if word.is_empty() => {}
-            _ => break,
+    /// `other` is greater than this, and as long.
+    fn subtract_from_magnitude(&mut self, other: &[u64]) {
+        let mut borrow = false;
+        for (limb, &from) in self.limbs.iter_mut().zip(other) {
+            (*limb, borrow) = with_borrow(from, *limb + u64::from(borrow));
         }
     }
-    if word.is_empty() {
-        exit::error_at(INPUT_ENDED, position);
+
+    pub fn scale(&mut self, factor: i64) {
+        self.is_negative ^= factor < 0;
+        match factor.unsigned_abs() {
+            1 => {}
+            narrow if narrow <= u64::MAX / BASE => self.scale_narrowly(narrow),
+            wide => self.scale_widely(wide),
+        }
+        self.normalise();
     }
-    let value = str::from_utf8(&word).ok().and_then(|word| IBig::from_str_radix(word, 10).ok());
-    value.unwrap_or_else(|| exit::error_at(NOT_AN_INTEGER, position)).into()
+
+    /// Each product fits in a word. It is divided before the carry is added, so that no division
+    /// has to wait for the one before.
+    fn scale_narrowly(&mut self, factor: u64) {
+        let mut carry = 0;
+        for limb in &mut self.limbs {
+            let product = *limb * factor;
+            let (sum, overflows) = with_carry(product % BASE + carry);
+            *limb = sum;
+            carry = product / BASE + u64::from(overflows);
+        }
+        self.limbs.push(carry);
+    }
+
+    fn scale_widely(&mut self, factor: u64) {
+        // A word has up to 19 digits.
+        self.limbs.extend([0, 0]);
+        let mut carry = 0;
+        for limb in &mut self.limbs {
+            let product = u128::from(*limb) * u128::from(factor) + carry;
+            carry = product / u128::from(BASE);
+            *limb = (product - carry * u128::from(BASE)) as u64;
+        }
+    }
+}
+
+/// `sum` is below twice the base. Carries are as good as random, so this must not be a branch.
+#[inline(always)]
+fn with_carry(sum: u64) -> (u64, bool) {
+    let carry = sum >= BASE;
+    (core::hint::select_unpredictable(carry, sum.wrapping_sub(BASE), sum), carry)
+}
+
+#[inline(always)]
+fn with_borrow(from: u64, taken: u64) -> (u64, bool) {
+    let (difference, has_no_borrow) = with_carry(BASE + from - taken);
+    (difference, !has_no_borrow)
 }

@@ -15,9 +15,9 @@ pub unsafe fn run(offset: u64, count: u64) -> u64 {
     let cells = Cells::get();
     let mut values = Vec::new();
     for &offset in offsets {
-        values.push(cells.replace(offset as i8, Int::ZERO).value().into_owned());
+        values.push(cells.replace(offset as i8, Int::ZERO).value());
     }
-    let mut count = count.value().into_owned();
+    let mut count = count.value();
     // Without a limit on size, it cannot fail.
     let _ = affine_loop.advance(&mut values, &mut count, usize::MAX);
     for (&offset, value) in offsets.iter().zip(values) {
@@ -41,7 +41,7 @@ unsafe fn decode(offset: u64) -> (&'static [i64], AffineLoop) {
         );
         let mut updates: Vec<AffineForm> = Vec::new();
         for form in constants.chunks(cells + 1) {
-            let value = |&constant| Int::from_constant(constant).value().into_owned();
+            let value = |&constant| Int::from_constant(constant).value();
             updates.push(form.iter().map(value).collect::<Vec<IBig>>());
         }
         let guards = updates.split_off(cells);

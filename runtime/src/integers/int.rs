@@ -1,11 +1,13 @@
 //! Unbounded integers that are a machine word until they outgrow it. [`abi`](crate::shared::abi)
 //! has a drawing of both forms.
 
+use super::bignum::Bignum;
 use crate::program;
 use crate::shared::abi::Global;
-use alloc::{borrow::Cow, boxed::Box};
+use alloc::boxed::Box;
+use core::cell::RefCell;
 use core::mem::ManuallyDrop;
-use dashu_int::{IBig, ops::BitTest};
+use dashu_int::IBig;
 
 const BIG: u64 = 1;
 const SIGN: u64 = 1 << 63;
@@ -75,38 +77,52 @@ impl Int {
         self.0 as i64 > 0
     }
 
-    fn address(&self) -> *mut IBig {
-        (self.0 & !(BIG | SIGN)) as *mut IBig
+    fn address(&self) -> *mut RefCell<Bignum> {
+        (self.0 & !(BIG | SIGN)) as *mut RefCell<Bignum>
     }
 
-    pub fn value(&self) -> Cow<'_, IBig> {
-        match self.as_small() {
-            Some(small) => Cow::Owned(small.into()),
-            // SAFETY: a big int owns the box at its address.
-            None => Cow::Borrowed(unsafe { &*self.address() }),
+    /// Whoever borrows it may change its base, but not its value.
+    pub fn bignum(&self) -> Option<&RefCell<Bignum>> {
+        // SAFETY: a big int owns the box at its address.
+        (!is_small(self.0)).then(|| unsafe { &*self.address() })
+    }
+
+    pub fn value(&self) -> IBig {
+        match self.bignum() {
+            Some(bignum) => bignum.borrow().to_binary(),
+            None => (self.0 as i64 >> 1).into(),
         }
     }
 
     /// Lets `change` work on the bignum where it is.
     #[inline(never)]
-    fn update(&mut self, change: impl FnOnce(&mut IBig)) {
-        if let Some(small) = self.as_small() {
-            let mut value = small.into();
+    fn update(&mut self, change: impl FnOnce(&mut Bignum)) {
+        let Some(bignum) = self.bignum() else {
+            let mut value = Bignum::Binary(self.value());
             change(&mut value);
             *self = value.into();
             return;
-        }
-        // SAFETY: a big int owns the box at its address.
-        let value = unsafe { &mut *self.address() };
-        change(value);
-        match Self::try_small(value) {
+        };
+        let mut value = bignum.borrow_mut();
+        change(&mut value);
+        let small = Self::try_small(&value);
+        let sign = sign_bit(&value);
+        drop(value);
+        match small {
             Some(small) => *self = small,
-            None => self.0 = self.0 & !SIGN | sign_bit(value),
+            None => self.0 = self.0 & !SIGN | sign,
         }
     }
 
-    fn try_small(value: &IBig) -> Option<Self> {
-        i64::try_from(value).ok()?.checked_mul(2).map(|raw| Self(raw as u64))
+    fn try_small(value: &Bignum) -> Option<Self> {
+        value.to_word()?.checked_mul(2).map(|raw| Self(raw as u64))
+    }
+
+    fn add_to(&self, sum: &mut Bignum) {
+        match self.bignum() {
+            Some(bignum) => sum.add(&mut bignum.borrow_mut()),
+            None => sum.add_word(self.0 as i64 >> 1),
+        }
     }
 
     /// Stores what `small` makes of both raw words, if they are small and it does not overflow.
@@ -124,14 +140,19 @@ impl Int {
     #[inline(always)]
     pub fn add(&mut self, other: &Self) {
         if !self.try_combine(other, i64::checked_add) {
-            self.update(|value| *value += &*other.value());
+            self.update(|value| other.add_to(value));
         }
     }
 
     #[inline(always)]
     pub fn subtract(&mut self, other: &Self) {
         if !self.try_combine(other, i64::checked_sub) {
-            self.update(|value| *value -= &*other.value());
+            // Negating takes no time, and `a - b` is `-(-a + b)`.
+            self.update(|value| {
+                value.scale(-1);
+                other.add_to(value);
+                value.scale(-1);
+            });
         }
     }
 
@@ -139,34 +160,32 @@ impl Int {
         if self.try_combine(factor, |raw, factor| raw.checked_mul(factor >> 1)) {
             return self.add(addend);
         }
-        let factor = factor.value();
         self.update(|value| {
-            if *factor == IBig::NEG_ONE {
-                *value = -core::mem::take(value);
-            } else if let Some(exponent) = power_of_two(&factor) {
-                *value <<= exponent;
-            } else {
-                *value *= &*factor;
+            match factor.as_small() {
+                Some(factor) => value.scale(factor),
+                None => value.multiply(&factor.value()),
             }
-            *value += &*addend.value();
+            addend.add_to(value);
         });
     }
 }
 
-fn power_of_two(value: &IBig) -> Option<usize> {
-    value.trailing_zeros().filter(|&zeros| *value > IBig::ZERO && zeros + 1 == value.bit_len())
+fn sign_bit(value: &Bignum) -> u64 {
+    if value.is_negative() { SIGN } else { 0 }
 }
 
-fn sign_bit(value: &IBig) -> u64 {
-    if *value < IBig::ZERO { SIGN } else { 0 }
+impl From<Bignum> for Int {
+    fn from(value: Bignum) -> Self {
+        Self::try_small(&value).unwrap_or_else(|| {
+            BIGNUMS.set(BIGNUMS.get() + 1);
+            Self(sign_bit(&value) | Box::into_raw(Box::new(RefCell::new(value))) as u64 | BIG)
+        })
+    }
 }
 
 impl From<IBig> for Int {
     fn from(value: IBig) -> Self {
-        Self::try_small(&value).unwrap_or_else(|| {
-            BIGNUMS.set(BIGNUMS.get() + 1);
-            Self(sign_bit(&value) | Box::into_raw(Box::new(value)) as u64 | BIG)
-        })
+        Bignum::Binary(value).into()
     }
 }
 
@@ -174,10 +193,10 @@ impl Clone for Int {
     #[inline(always)]
     fn clone(&self) -> Self {
         #[cold]
-        fn clone_big(int: &Int) -> Int {
-            int.value().into_owned().into()
+        fn clone_big(bignum: &RefCell<Bignum>) -> Int {
+            bignum.borrow().clone().into()
         }
-        if is_small(self.0) { Self(self.0) } else { clone_big(self) }
+        self.bignum().map_or_else(|| Self(self.0), clone_big)
     }
 }
 

@@ -1,7 +1,10 @@
 //! Unbounded integers, the cells that hold them, and what works on many cells at once.
 
+mod bignum;
 pub mod cells;
-pub mod decimal;
+mod decimal;
+pub mod digits;
 pub mod fast_forward;
+mod groups;
 pub mod int;
 pub mod stack_machine;

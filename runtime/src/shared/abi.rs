@@ -290,7 +290,7 @@ macro_rules! runtime_functions {
             IntMulAdd = int::mul_add(int, factor, addend) -> u64;
             /// Consumes `int` and returns it, or 0 if it was negative.
             IntClamp = int::clamp(int) -> u64;
-            WriteInt = decimal::write(int);
+            WriteInt = digits::write(int);
         }
     };
 }

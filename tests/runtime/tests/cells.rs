@@ -24,7 +24,7 @@ fn open(blank: i64) -> Cells {
 }
 
 fn take(cells: Cells, offset: i8) -> IBig {
-    cells.replace(offset, Int::ZERO).value().into_owned()
+    cells.replace(offset, Int::ZERO).value()
 }
 
 fn the_tape_agrees_with_a_map() {
@@ -41,10 +41,7 @@ fn the_tape_agrees_with_a_map() {
                 let offset = pick(rng, &[-CELL_REACH, -1, 0, CELL_REACH]);
                 let new = random(rng);
                 let old = expected.insert(cursor + i32::from(offset), new.clone());
-                assert_eq!(
-                    *cells.replace(offset, new.into()).value(),
-                    old.unwrap_or(IBig::NEG_ONE)
-                );
+                assert_eq!(cells.replace(offset, new.into()).value(), old.unwrap_or(IBig::NEG_ONE));
             }
             for (place, value) in expected {
                 cells.seek(place - cursor);
@@ -74,7 +71,7 @@ fn the_stack_agrees_with_a_vector() {
             for (is_push, value) in steps {
                 match is_push {
                     true => cells.push(value.into()),
-                    false => assert_eq!(*cells.pop(0).value(), value),
+                    false => assert_eq!(cells.pop(0).value(), value),
                 }
             }
             cells::write_stack();

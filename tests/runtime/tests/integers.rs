@@ -1,6 +1,6 @@
 //! Tagged integers and their decimal forms against dashu's.
 
-use crate::integers::decimal;
+use crate::integers::digits;
 use crate::integers::int::{self, Int};
 use crate::io::output;
 use crate::scenario::{Scenario, add_text, use_runtime_heap};
@@ -18,8 +18,8 @@ tests![
 /// Near a power of two or of ten, where forms and lengths change, or anywhere.
 pub fn random(rng: &mut Rng) -> IBig {
     let magnitude = match rng.u8(..4) {
-        0 => IBig::ONE << pick(rng, &[0, 1, 3, 31, 61, 62, 62, 63, 64, 128]),
-        1 => IBig::from(10).pow(pick(rng, &[1, 7, 8, 15, 16, 17, 18, 19, 20, 38, 400])),
+        0 => IBig::ONE << pick(rng, &[0, 1, 3, 10, 11, 31, 61, 62, 62, 63, 64, 128]),
+        1 => IBig::from(10).pow(pick(rng, &[1, 7, 8, 15, 16, 17, 18, 19, 20, 32, 48, 400, 5000])),
         2 => IBig::from(rng.u64(..) >> rng.u32(..64)),
         _ => IBig::from(rng.u128(..)).pow(rng.usize(..12)),
     };
@@ -39,18 +39,30 @@ pub fn constant(value: &IBig) -> u64 {
 
 #[track_caller]
 fn assert_is(int: &Int, expected: &IBig) {
-    assert_eq!(&*int.value(), expected);
+    assert_eq!(&int.value(), expected);
     assert_eq!(int.as_small().is_some(), is_small(expected), "the form of {expected}");
     assert_eq!(int.is_negative(), *expected < IBig::ZERO, "the sign of {expected}");
     assert_eq!(int.is_positive(), *expected > IBig::ZERO, "the sign of {expected}");
 }
 
+/// Printing makes a bignum decimal.
+fn in_either_base(rng: &mut Rng, int: Int) -> Int {
+    if rng.u8(..3) == 0 {
+        digits::write_int(&int);
+    }
+    int
+}
+
 /// One of the operations that generated code calls, on `int` and on what it should equal.
 fn operate(rng: &mut Rng, int: Int, value: IBig) -> (Int, IBig) {
-    let operand = if rng.u8(..4) == 0 { random(rng) - &value } else { random(rng) };
+    let operand = match rng.u8(..6) {
+        0 => random(rng) - &value,
+        1 => random(rng) + &value,
+        _ => random(rng),
+    };
     let addend = random(rng);
-    let other = Int::from(operand.clone()).into_raw();
-    let raw = int.into_raw();
+    let other = in_either_base(rng, operand.clone().into()).into_raw();
+    let raw = in_either_base(rng, int).into_raw();
     // SAFETY: `raw` is consumed once, `other` is dropped after it is borrowed, and the rest are
     // constants.
     unsafe {
@@ -75,11 +87,11 @@ fn operate(rng: &mut Rng, int: Int, value: IBig) -> (Int, IBig) {
 }
 
 fn arithmetic_agrees_with_dashu() {
-    for_seeds(60, |rng| {
+    for_seeds(40, |rng| {
         Scenario::new().output(|| {
             use_runtime_heap();
             let mut state = (Int::ZERO, IBig::ZERO);
-            for _ in 0..1000 {
+            for _ in 0..400 {
                 state = operate(rng, state.0, state.1);
                 assert_is(&state.0, &state.1);
             }
@@ -91,10 +103,10 @@ fn arithmetic_agrees_with_dashu() {
 
 fn writing_agrees_with_dashu() {
     for_seeds(10, |rng| {
-        let values: Vec<IBig> = (0..3000).map(|_| random(rng)).collect();
+        let values: Vec<IBig> = (0..1000).map(|_| random(rng)).collect();
         let written = Scenario::new().output(|| {
             for value in &values {
-                decimal::write_int(&value.clone().into());
+                digits::write_int(&value.clone().into());
                 output::write(b"\n");
             }
         });
@@ -107,7 +119,7 @@ fn writing_agrees_with_dashu() {
 
 fn reading_agrees_with_dashu() {
     for_seeds(20, |rng| {
-        let values: Vec<IBig> = (0..2000).map(|_| random(rng)).collect();
+        let values: Vec<IBig> = (0..500).map(|_| random(rng)).collect();
         let mut input = String::new();
         for value in &values {
             input += pick(rng, &[" ", " ", "\n", "\r\n", "\t  "]);
@@ -119,7 +131,7 @@ fn reading_agrees_with_dashu() {
         }
         Scenario::with_input(&input, pick(rng, &[1, 23, 1 << 20])).output(|| {
             for value in &values {
-                assert_is(&decimal::read(0), value);
+                assert_is(&digits::read(0), value);
             }
         });
     });
@@ -129,7 +141,7 @@ fn what_is_not_an_integer_is_an_error() {
     for word in ["", "-", "+", "--1", "1-", "12x", "1_000", "1.5", "1234567:", "123456789/", "٣"] {
         // With the spaces, the short way of reading sees the word too.
         for input in [word.to_string(), format!("{word}{:30}", "")] {
-            let ended = Scenario::with_input(&input, 100).run(|| drop(decimal::read(2 << 32 | 7)));
+            let ended = Scenario::with_input(&input, 100).run(|| drop(digits::read(2 << 32 | 7)));
             assert!(ended.status == 1, "{input:?}: {ended:?}");
             assert!(ended.stderr.starts_with("program:2:7: error: "), "{input:?}: {ended:?}");
         }

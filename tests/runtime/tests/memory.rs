@@ -107,7 +107,7 @@ fn any_limit_is_reached_cleanly() {
         finished.push(assert_whole_or_stopped(ended, "the memory limit was reached"));
     }
     // The rows give way, so more memory never does harm.
-    assert!(finished.is_sorted() && !finished[0] && finished[11], "{finished:?}");
+    assert!(finished.is_sorted() && !finished[0] && finished[12], "{finished:?}");
 }
 
 /// This is what lets the other tests notice one.

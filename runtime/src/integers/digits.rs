@@ -1,0 +1,124 @@
+//! Integers in and out, in decimal.
+
+use super::bignum::Bignum;
+use super::decimal::{Decimal, LIMB_DIGITS, limb_digits};
+use super::groups::{GROUP, ZEROS, eight_digits, group_value};
+use super::int::Int;
+use crate::io::{exit, input, output};
+use crate::shared::stack_code::{INPUT_ENDED, NOT_AN_INTEGER, is_separator};
+use alloc::vec::Vec;
+
+/// Any number of this many digits is a small int.
+const SMALL_DIGITS: usize = 18;
+const POWERS_OF_TEN: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, GROUP];
+
+/// # Safety
+/// `int` is an int to borrow.
+pub unsafe fn write(int: u64) {
+    // SAFETY: generated code keeps the int until this returns.
+    write_int(&*unsafe { Int::borrow_raw(int) });
+}
+
+pub fn write_int(int: &Int) {
+    if let Some(small) = int.as_small() {
+        output::append(|spare| format_small(small, spare));
+    } else if let Some(bignum) = int.bignum() {
+        write_decimal(bignum.borrow_mut().as_decimal());
+    }
+}
+
+/// Stores eight digits at a time straight into `out`, and returns how many bytes count.
+fn format_small(value: i64, out: &mut [u8; output::SPARE]) -> usize {
+    let mut length = usize::from(value < 0);
+    let rest = value.unsigned_abs();
+    out[0] = b'-';
+    let mut put = |group: u64, is_first: bool| {
+        let digits = eight_digits(group);
+        // The last digit stays even if it is a zero.
+        let leading_zeros = (digits | 1 << 56).trailing_zeros() as usize / 8;
+        let dropped = if is_first { leading_zeros } else { 0 };
+        out[length..][..8].copy_from_slice(&((digits | ZEROS) >> (8 * dropped)).to_le_bytes());
+        length += 8 - dropped;
+    };
+    if rest >= GROUP * GROUP {
+        put(rest / (GROUP * GROUP), true);
+    }
+    if rest >= GROUP {
+        put(rest / GROUP % GROUP, rest < GROUP * GROUP);
+    }
+    put(rest % GROUP, rest < GROUP);
+    length
+}
+
+/// The first limb has no leading zeros, and each of the others has all its digits.
+#[cold]
+fn write_decimal(value: &Decimal) {
+    let (&highest, lower) = value.limbs().split_last().unwrap_or((&0, &[]));
+    let highest = if value.is_negative() { -(highest as i64) } else { highest as i64 };
+    output::append(|spare| format_small(highest, spare));
+    for limbs in lower.rchunks(output::SPARE / LIMB_DIGITS) {
+        output::append(|spare| {
+            for (out, &limb) in spare.as_chunks_mut().0.iter_mut().zip(limbs.iter().rev()) {
+                *out = limb_digits(limb);
+            }
+            limbs.len() * LIMB_DIGITS
+        });
+    }
+}
+
+/// The next integer of the input. If there is none, the program ends with an error at `position`.
+pub fn read(position: u64) -> Int {
+    let small = input::consume(|bytes| {
+        parse_small(bytes).map_or((0, None), |(taken, value)| (taken, Some(value)))
+    });
+    small.map_or_else(|| read_any(position), Int::small)
+}
+
+/// The usual case: a short number that lies in the buffer together with the space after it.
+fn parse_small(bytes: &[u8]) -> Option<(usize, i64)> {
+    let start = bytes.iter().position(|&byte| !is_separator(byte))?;
+    let negative = bytes[start] == b'-';
+    let start = start + usize::from(negative);
+    let mut end = start;
+    let mut value = 0u64;
+    loop {
+        let digits = u64::from_le_bytes(*bytes[end..].first_chunk()?) ^ ZEROS;
+        // A byte above 9 has its top bit set, or gets it from this addition.
+        let others = (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080;
+        let count = others.trailing_zeros() / 8;
+        let group = group_value(digits.unbounded_shl(64 - 8 * count));
+        value = value.wrapping_mul(POWERS_OF_TEN[count as usize]).wrapping_add(group);
+        end += count as usize;
+        if count < 8 || end - start > SMALL_DIGITS {
+            break;
+        }
+    }
+    let is_whole = (1..=SMALL_DIGITS).contains(&(end - start)) && is_separator(bytes[end]);
+    is_whole.then(|| (end + 1, if negative { -(value as i64) } else { value as i64 }))
+}
+
+#[cold]
+fn read_any(position: u64) -> Int {
+    let Some(first) = first_after_separators() else { exit::error_at(INPUT_ENDED, position) };
+    let mut digits = Vec::new();
+    match first {
+        b'0'..=b'9' => digits.push(first),
+        b'+' | b'-' => {}
+        _ => exit::error_at(NOT_AN_INTEGER, position),
+    }
+    let mut take_digits = |bytes: &[u8]| {
+        let count = bytes.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        digits.extend_from_slice(&bytes[..count]);
+        let goes_on = count == bytes.len() && count > 0;
+        (count, goes_on)
+    };
+    while input::consume(&mut take_digits) {}
+    if digits.is_empty() || input::next_byte().is_some_and(|byte| !is_separator(byte)) {
+        exit::error_at(NOT_AN_INTEGER, position);
+    }
+    Bignum::Decimal(Decimal::from_digits(first == b'-', &digits)).into()
+}
+
+fn first_after_separators() -> Option<u8> {
+    core::iter::from_fn(input::next_byte).find(|&byte| !is_separator(byte))
+}
