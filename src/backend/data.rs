@@ -4,6 +4,8 @@ use super::Settings;
 use super::layout::Layout;
 use crate::ir::*;
 use crate::shared::abi::{self, FILTER_LEAVES, FILTER_PADDING};
+use crate::shared::stack_code::Numeral;
+use crate::source::{Position, SourceText};
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -17,6 +19,7 @@ pub enum Item {
     Transducer(TransducerId),
     Filter(FilterId),
     CellLoop(CellLoopId),
+    Script(ScriptId),
     /// The sites of the targets of this block's switch.
     Sites(Block),
 }
@@ -37,13 +40,14 @@ impl Item {
             Transduce { transducer, .. } => smallvec![Self::Transducer(transducer)],
             Filter(filter) => smallvec![Self::Filter(filter)],
             FastForward { cell_loop, .. } => smallvec![Self::CellLoop(cell_loop)],
+            RunScript(script) => smallvec![Self::Script(script)],
 
             scalar_ops!() | Push { .. } | Pop { .. } | Length | WriteDeque { .. } => smallvec![],
             ReadByte | WriteByte(_) | WriteRepeated { .. } | Step(_) => smallvec![],
             Copy { .. } | Swap(..) | Add { .. } | Clamp(_) | Saturate(_) | WriteInt(_) => {
                 smallvec![]
             }
-            Seek(_) | ReadLine(_) | Fill(_) | WriteStack | RunStackCode { .. } => smallvec![],
+            Seek(_) | ReadLine(_) | Fill(_) | WriteStack => smallvec![],
         }
     }
 }
@@ -55,6 +59,10 @@ fn small_int(value: &IBig) -> Option<i64> {
 
 pub fn end_code(end: End) -> u64 {
     if end == End::Front { abi::FRONT } else { abi::BACK }
+}
+
+pub fn position_code(position: Position) -> i64 {
+    i64::from(position.line) << 32 | i64::from(position.column)
 }
 
 /// The bytes of an ABI struct, with each field put where the struct has it.
@@ -79,7 +87,12 @@ pub struct Data {
 }
 
 impl Data {
-    pub fn new(program: &Program, layout: &Layout, settings: &Settings) -> Self {
+    pub fn new(
+        program: &Program,
+        source: &SourceText,
+        layout: &Layout,
+        settings: &Settings,
+    ) -> Self {
         let mut data = Self {
             bytes: vec![0; size_of::<abi::Header>()],
             handles: FxHashMap::default(),
@@ -89,7 +102,7 @@ impl Data {
         let switches = layout.blocks().filter(|&block| layout.switches_by_sites(program, block));
         for item in layout.ops(program).flat_map(Item::used_by).chain(switches.map(Item::Sites)) {
             if !data.handles.contains_key(&item) {
-                let handle = data.add(program, layout, item);
+                let handle = data.add(program, source, layout, item);
                 data.handles.insert(item, handle);
             }
         }
@@ -110,13 +123,14 @@ impl Data {
         self.handles[&item]
     }
 
-    fn add(&mut self, program: &Program, layout: &Layout, item: Item) -> i64 {
+    fn add(&mut self, program: &Program, source: &SourceText, layout: &Layout, item: Item) -> i64 {
         match item {
             Item::Text(text) => self.text(&program.texts[text]),
             Item::Integer(integer) => self.constant(&program.integers[integer]),
             Item::Transducer(id) => self.transducer(&program.transducers[id]),
             Item::Filter(id) => self.filter(program, &program.filters[id]),
             Item::CellLoop(id) => self.cell_loop(&program.cell_loops[id]),
+            Item::Script(id) => self.script(source, &program.scripts[id]),
             Item::Sites(block) => self.sites(layout, program.blocks[block].terminator.successors()),
         }
     }
@@ -210,6 +224,20 @@ impl Data {
         }
         self.bytes.extend(outputs);
         self.bytes.extend([0; FILTER_PADDING]);
+        offset
+    }
+
+    fn script(&mut self, source: &SourceText, Script { numeral, commands }: &Script) -> i64 {
+        let offset = self.start(&record!(abi::ScriptHeader {
+            commands: commands.len() as u64,
+            is_plain: (*numeral == Numeral::Plain).into(),
+        }));
+        for &(_, span) in commands {
+            self.bytes.extend(position_code(source.position(span)).to_le_bytes());
+        }
+        for &(command, _) in commands {
+            self.bytes.push((command == ScriptCommand::Repeat).into());
+        }
         offset
     }
 

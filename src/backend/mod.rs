@@ -75,7 +75,7 @@ impl<'a> Backend<'a> {
     ) -> Result<Self> {
         let layout = Layout::new(program, settings.unit_sizes)
             .ok_or_else(|| BackendError::new("the program has too many parts"))?;
-        let data = Data::new(program, &layout, &settings);
+        let data = Data::new(program, source, &layout, &settings);
         Ok(Self { program, source, settings, isas: Isas::new(&settings)?, layout, data })
     }
 

@@ -270,6 +270,13 @@ impl Builder {
         self.code.emit(Op::MulAdd { place, factor, addend });
     }
 
+    /// Each command counts towards the program's size, as an instruction would.
+    pub fn run_script(&mut self, script: Script) {
+        self.weight += script.commands.len();
+        let script = self.program.scripts.push(script);
+        self.code.emit(Op::RunScript(script));
+    }
+
     pub fn fail_if(&mut self, condition: Value, failure: Failure, message: &str) {
         let message = self.program.text(message);
         self.code.emit(Op::FailIf { condition, failure, message });

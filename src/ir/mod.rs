@@ -38,7 +38,8 @@ pub mod verify;
 pub use op::{Binary, End, Failure, IfShort, Op, Place};
 pub(crate) use op::{deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
 pub use tables::{
-    CellLoop, Filter, FilterTransition, Interner, Next, State, Transducer, Transition,
+    CellLoop, Filter, FilterTransition, Interner, Next, Script, ScriptCommand, State, Transducer,
+    Transition,
 };
 
 use crate::source::Span;
@@ -74,6 +75,7 @@ indices! {
     TransducerId "transducer";
     FilterId "filter";
     CellLoopId "loop";
+    ScriptId "script";
 }
 
 /// A bit is 0 or 1, and may be used wherever a word is wanted.
@@ -219,6 +221,7 @@ pub struct Program {
     pub transducers: PrimaryMap<TransducerId, Transducer>,
     pub filters: PrimaryMap<FilterId, Filter>,
     pub cell_loops: PrimaryMap<CellLoopId, CellLoop>,
+    pub scripts: PrimaryMap<ScriptId, Script>,
     /// The named parts of the source, in order and not overlapping, for symbols.
     pub names: Vec<(Span, String)>,
 }
@@ -238,6 +241,7 @@ impl Program {
             transducers: PrimaryMap::new(),
             filters: PrimaryMap::new(),
             cell_loops: PrimaryMap::new(),
+            scripts: PrimaryMap::new(),
             names: Vec::new(),
         }
     }

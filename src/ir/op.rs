@@ -1,8 +1,7 @@
 //! Instructions.
 
-use super::{CellLoopId, FilterId, IntVar, Integer, Text, TransducerId, Value, Var};
+use super::{CellLoopId, FilterId, IntVar, Integer, ScriptId, Text, TransducerId, Value, Var};
 use crate::shared::abi::{STATUS_ERROR, STATUS_LIMIT};
-use crate::shared::stack_code::Numeral;
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -198,12 +197,8 @@ pub enum Op {
     Fill(i8),
     /// Writes the stack from the floor up, a number to a line.
     WriteStack,
-    /// Runs the stack program that `code` spells, `count` times, and zeroes both variables.
-    RunStackCode {
-        code: IntVar,
-        count: IntVar,
-        numeral: Numeral,
-    },
+    /// Runs commands on the stack. Whatever they pop from an empty one is read from the input.
+    RunScript(ScriptId),
 
     /// Marks the start of a source command, for tracing.
     Step(Text),
@@ -267,7 +262,7 @@ macro_rules! tape_ops {
             | Op::FastForward { .. }
             | Op::Fill(_)
             | Op::WriteStack
-            | Op::RunStackCode { .. }
+            | Op::RunScript(_)
     };
 }
 

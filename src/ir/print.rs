@@ -178,9 +178,10 @@ impl Program {
             }
             Op::Fill(offset) => format!("fill cell[{offset}]"),
             Op::WriteStack => "write_stack".into(),
-            Op::RunStackCode { code, count, numeral } => {
-                let code = &self.int_vars[code];
-                format!("run_stack_code {} {code}, {}", word(numeral), self.int_vars[count])
+            Op::RunScript(script) => {
+                let Script { numeral, commands } = &self.scripts[script];
+                let commands = commands.iter().map(|(command, _)| word(command));
+                format!("run_script {} [{}]", word(numeral), list(commands))
             }
         }
     }

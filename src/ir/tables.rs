@@ -2,6 +2,8 @@
 
 use super::{End, Text};
 use crate::shared::affine::AffineLoop;
+use crate::shared::stack_code::Numeral;
+use crate::source::Span;
 use cranelift_entity::EntityRef;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -98,4 +100,20 @@ pub struct CellLoop {
     /// Distances from the cursor.
     pub cells: Vec<i8>,
     pub iteration: AffineLoop,
+}
+
+/// Commands for the stack, as data. They take a few bytes each that way, and hundreds as code.
+#[derive(Clone)]
+pub struct Script {
+    /// How a number spells a program.
+    pub numeral: Numeral,
+    pub commands: Vec<(ScriptCommand, Span)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ScriptCommand {
+    /// Pops two integers, and pushes the first less the second.
+    Subtract,
+    /// Pops a program and a count, and runs the one that many times.
+    Repeat,
 }

@@ -127,9 +127,7 @@ impl BlockChecker<'_> {
                 self.places(&[Place::Var(counter)])?;
                 self.cell_loop(program.cell_loops.get(cell_loop).ok_or(Fault::Dangling)?)
             }
-            Op::RunStackCode { code, count, .. } => {
-                self.places(&[Place::Var(code), Place::Var(count)])
-            }
+            Op::RunScript(script) => require(program.scripts.is_valid(script), Fault::Dangling),
 
             Op::Const(_) | Op::Binary(..) | Op::Length | Op::WriteDeque { .. } => Ok(()),
             Op::ReadByte | Op::WriteByte(_) | Op::Seek(_) | Op::WriteStack => Ok(()),

@@ -159,7 +159,7 @@ impl Simplifier<'_> {
                 self.owed(Place::Cell(offset)).is_natural = true;
                 code.emit(op);
             }
-            Op::FastForward { .. } | Op::WriteStack | Op::RunStackCode { .. } => {
+            Op::FastForward { .. } | Op::WriteStack | Op::RunScript(_) => {
                 self.settle(code);
                 code.emit(op);
             }

@@ -44,7 +44,7 @@ impl Sandbox {
             let inst = interpreter.next_inst(program);
             if let Some(inst) = inst {
                 // The state inside one of these has no form in the IR.
-                if matches!(inst.op, Op::RunStackCode { .. }) {
+                if matches!(inst.op, Op::RunScript(_)) {
                     break;
                 }
                 if self.output.is_empty() {

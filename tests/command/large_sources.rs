@@ -44,6 +44,14 @@ fn a_million_errors_are_counted_not_shown() {
 }
 
 #[test]
+fn dense_stack_commands_take_a_few_bytes_each() {
+    let workspace = Workspace::new();
+    let mut program = workspace.program("p.2bcmc", "*-".repeat(50_000), "");
+    assert!(workspace.read("program.exe").len() < 12 * 100_000);
+    assert_eq!(quiet_output(run(&mut program, "0 ".repeat(200_000))), "0\n");
+}
+
+#[test]
 fn long_numbers_go_in_and_out() {
     let power = dashu_int::UBig::from(3u8).pow(200_000);
     let workspace = Workspace::with("p.2bcmc", format!("=-{}= -", "*".repeat(200_000)));

@@ -8,3 +8,4 @@ pub mod fast_forward;
 mod groups;
 pub mod int;
 pub mod stack_machine;
+mod stack_programs;

@@ -1,114 +1,167 @@
-//! Runs stack code that is only known at run time.
+//! Runs stack code: a script from the compiler, and the programs that it finds on the stack.
 
 use super::cells::Cells;
 use super::int::Int;
+use super::stack_programs::{self, StackProgram};
 use crate::io::exit;
-use crate::shared::stack_code::{self, Command, FOURTH_COMMAND, NEGATIVE_PROGRAM, Numeral};
-use alloc::{collections::BTreeMap, rc::Rc, vec::Vec};
-use core::cell::RefCell;
+use crate::program;
+use crate::shared::abi::ScriptHeader;
+use crate::shared::stack_code::{Command, FOURTH_COMMAND, NEGATIVE_PROGRAM, Numeral};
+use alloc::{rc::Rc, vec::Vec};
 use dashu_int::IBig;
 
-type Commands = Rc<[Command<Int>]>;
-
-/// Bounds the memory kept for programs that may never run again.
-const MOST_REMEMBERED: usize = 1024;
-
-/// Memoises the decoding of numbers.
-struct Remembered(RefCell<BTreeMap<IBig, Commands>>);
-// SAFETY: only the main thread runs stack code, and never in a signal handler.
-unsafe impl Sync for Remembered {}
-static REMEMBERED: Remembered = Remembered(RefCell::new(BTreeMap::new()));
+/// With fewer iterations than this, a closed form saves nothing.
+const WORTHWHILE_COUNT: i64 = 16;
 
 /// A program that is being repeated. These are kept in a vector, so nesting needs no recursion.
 struct Repetition {
-    commands: Commands,
+    program: Rc<StackProgram>,
     next: usize,
     /// Including this iteration; at most 1 means that it is the last.
     iterations: Int,
 }
 
-/// `code` must not be negative.
-///
+/// The stack, and where in the source an error is.
+#[derive(Clone, Copy)]
+struct Stack {
+    cells: Cells,
+    position: u64,
+}
+
 /// # Safety
-/// `code` and `count` are ints to consume.
-pub unsafe fn run(code: u64, count: u64, plain: u64, position: u64) {
-    let numeral = if plain == 0 { Numeral::Bijective } else { Numeral::Plain };
-    // SAFETY: generated code gives both up.
-    let (code, count) = unsafe { (Int::from_raw(code), Int::from_raw(count)) };
-    let mut open = Vec::from_iter(Repetition::new(&code, count, numeral));
+/// `offset` is that of a script.
+pub unsafe fn run(offset: u64) {
+    // SAFETY: a script is a header, a position for each command, and a byte for each.
+    let (header, positions, repeats) = unsafe {
+        let header: &ScriptHeader = program::item(offset);
+        let start = offset + size_of_val(header) as u64;
+        let positions: &[u64] = program::slice(start, header.commands as usize);
+        let repeats: &[u8] = program::slice(start + size_of_val(positions) as u64, positions.len());
+        (header, positions, repeats)
+    };
+    let numeral = if header.is_plain == 0 { Numeral::Bijective } else { Numeral::Plain };
+    for (&position, &is_repeat) in positions.iter().zip(repeats) {
+        let stack = Stack { cells: Cells::get(), position };
+        if is_repeat == 0 { stack.subtract() } else { repeat(stack, numeral) }
+    }
+}
+
+fn repeat(stack: Stack, numeral: Numeral) {
+    let mut open = Vec::from_iter(Repetition::pop(stack, numeral));
     while let Some(mut repetition) = open.pop() {
-        let Some((code, count)) = repetition.run_until_repeat(position) else { continue };
+        if !repetition.run_until_repeat(stack) {
+            continue;
+        }
         // As with a tail call, a `*` that comes last needs nothing kept.
         if !repetition.is_finished() {
             open.push(repetition);
         }
-        open.extend(Repetition::new(&code, count, numeral));
+        open.extend(Repetition::pop(stack, numeral));
+    }
+}
+
+impl Stack {
+    #[inline(always)]
+    fn pop(self) -> Int {
+        self.cells.pop(self.position)
+    }
+
+    #[inline(always)]
+    fn subtract(self) {
+        let mut top = self.pop();
+        top.subtract(&self.pop());
+        self.cells.push(top);
+    }
+
+    /// Runs commands up to a `Repeat`, and returns its index if there is one.
+    fn run(self, commands: &[Command<Int>]) -> Option<usize> {
+        for (index, command) in commands.iter().enumerate() {
+            match command {
+                Command::Push(literal) => self.cells.push(literal.clone()),
+                Command::Subtract => self.subtract(),
+                Command::Repeat => return Some(index),
+                Command::Fourth => exit::error_at(FOURTH_COMMAND, self.position),
+            }
+        }
+        None
+    }
+
+    /// Lets `work` have the integer that is `depth` down. The top is 1 down.
+    fn reach<T>(self, depth: usize, work: impl FnOnce(&mut Int) -> T) -> T {
+        let mut taken: Vec<Int> = (0..depth).map(|_| self.pop()).collect();
+        let result = work(&mut taken[depth - 1]);
+        for int in taken.into_iter().rev() {
+            self.cells.push(int);
+        }
+        result
     }
 }
 
 impl Repetition {
-    /// Nothing if it would do nothing.
-    fn new(code: &Int, iterations: Int, numeral: Numeral) -> Option<Self> {
+    /// Takes the operands of a `Repeat`. Nothing if it would do nothing.
+    fn pop(stack: Stack, numeral: Numeral) -> Option<Self> {
+        let code = stack.pop();
+        if code.is_negative() {
+            exit::error_at(NEGATIVE_PROGRAM, stack.position);
+        }
+        let iterations = stack.pop();
         if code.as_small() == Some(0) || iterations.as_small() == Some(0) {
             return None;
         }
-        Some(Self { commands: decoded(&code.value(), numeral), next: 0, iterations })
+        let program = stack_programs::decoded(code.value(), numeral);
+        let mut repetition = Self { program, next: 0, iterations };
+        let is_long =
+            repetition.iterations.as_small().is_none_or(|count| count >= WORTHWHILE_COUNT);
+        if is_long
+            && repetition.iterations.is_positive()
+            && let Some(depth) = repetition.program.balanced_depth
+        {
+            repetition.skip_ahead(stack, depth);
+        }
+        Some(repetition)
+    }
+
+    /// Does all but one or two iterations of a [balanced](StackProgram::balanced_depth) program.
+    ///
+    /// No command copies or reorders, so all that an iteration takes is merged into its deepest
+    /// cell, and it leaves constants above that. After the first, each iteration therefore turns
+    /// that cell's `x` into `c + x` or `c - x`. Either way two of them add a constant, and we can
+    /// find out which by running two.
+    #[cold]
+    fn skip_ahead(&mut self, stack: Stack, depth: usize) {
+        let commands = &self.program.commands;
+        stack.run(commands);
+        let before = stack.reach(depth, |int| int.clone());
+        stack.run(commands);
+        stack.run(commands);
+
+        let left: IBig = self.iterations.value() - 3;
+        let pairs: IBig = (&left - IBig::ONE) >> 1;
+        stack.reach(depth, |int| {
+            let mut stride = int.clone();
+            stride.subtract(&before);
+            int.add(&(stride.value() * &pairs).into());
+        });
+        self.iterations = (left - pairs * IBig::from(2)).into();
     }
 
     fn is_finished(&self) -> bool {
         let is_last = self.iterations.as_small() == Some(1) || self.iterations.is_negative();
-        is_last && self.next == self.commands.len()
+        is_last && self.next == self.program.commands.len()
     }
 
-    /// Returns the operands of the next `Repeat`, or nothing once all iterations are done.
-    fn run_until_repeat(&mut self, position: u64) -> Option<(Int, Int)> {
-        let stack = Cells::get();
+    /// Returns whether it came to a `Repeat`, rather than to the end of its last iteration.
+    fn run_until_repeat(&mut self, stack: Stack) -> bool {
         loop {
-            for (index, command) in self.commands.iter().enumerate().skip(self.next) {
-                match command {
-                    Command::Push(literal) => stack.push(literal.clone()),
-                    Command::Subtract => {
-                        let mut top = stack.pop(position);
-                        top.subtract(&stack.pop(position));
-                        stack.push(top);
-                    }
-                    Command::Repeat => {
-                        let code = stack.pop(position);
-                        if code.is_negative() {
-                            exit::error_at(NEGATIVE_PROGRAM, position);
-                        }
-                        self.next = index + 1;
-                        return Some((code, stack.pop(position)));
-                    }
-                    Command::Fourth => exit::error_at(FOURTH_COMMAND, position),
-                }
+            if let Some(index) = stack.run(&self.program.commands[self.next..]) {
+                self.next += index + 1;
+                return true;
             }
             self.next = 0;
             self.iterations.subtract(&Int::small(1));
             if !self.iterations.is_positive() {
-                return None;
+                return false;
             }
         }
     }
-}
-
-fn decoded(number: &IBig, numeral: Numeral) -> Commands {
-    let mut remembered = REMEMBERED.0.borrow_mut();
-    if let Some(commands) = remembered.get(number) {
-        return commands.clone();
-    }
-    let (_sign, magnitude) = number.clone().into_parts();
-    let with_int = |command: Command| match command {
-        Command::Push(literal) => Command::Push(literal.into()),
-        Command::Repeat => Command::Repeat,
-        Command::Subtract => Command::Subtract,
-        Command::Fourth => Command::Fourth,
-    };
-    let commands: Commands =
-        stack_code::decode(&magnitude, numeral).into_iter().map(with_int).collect();
-    if remembered.len() == MOST_REMEMBERED {
-        remembered.clear();
-    }
-    remembered.insert(number.clone(), commands.clone());
-    commands
 }

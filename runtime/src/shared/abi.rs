@@ -230,6 +230,15 @@ pub struct FilterEntry {
 pub const FILTER_LEAVES: u16 = u16::MAX;
 pub const FILTER_PADDING: usize = 16;
 
+/// A script of stack commands. The position of each follows this, and then a byte for each: 0 to
+/// subtract, and 1 to repeat.
+#[repr(C)]
+pub struct ScriptHeader {
+    pub commands: u64,
+    /// 1 if the programs that it runs are plain numerals, and 0 if they are bijective.
+    pub is_plain: u64,
+}
+
 /// Calls `$consumer!` with every runtime function. Each is exported as `esoc_module_function`.
 macro_rules! runtime_functions {
     ($consumer:ident) => {
@@ -273,8 +282,7 @@ macro_rules! runtime_functions {
             Fill = cells::fill(offset, position);
             ReadLine = cells::read_line(offset);
             WriteStack = cells::write_stack();
-            /// Runs stack code. Consumes both ints.
-            RunStackCode = stack_machine::run(code, count, plain, position);
+            RunScript = stack_machine::run(offset);
             /// Consumes the int `count` and returns the iterations left. At `offset` are the
             /// numbers of cells and of guards, each cell's offset from the cursor, and then the
             /// constants of an `AffineLoop`'s updates and guards.

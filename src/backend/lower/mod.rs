@@ -17,11 +17,10 @@ mod tagged;
 mod tape;
 
 use super::Backend;
-use super::data::Item;
+use super::data::{Item, position_code};
 use super::layout::Unit;
 use super::runtime::{Runtime, words_signature};
 use crate::ir::{self, Binary, Op};
-use crate::shared::stack_code::Numeral;
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, Function, InstBuilder, SourceLoc, Value, types::I64};
@@ -114,8 +113,7 @@ impl<'f> Lowering<'_, 'f> {
 
     /// The ABI's position of the instruction that is being lowered.
     fn position(&self) -> i64 {
-        let position = self.backend.source.position(self.span);
-        i64::from(position.line) << 32 | i64::from(position.column)
+        position_code(self.backend.source.position(self.span))
     }
 
     fn set_origin(&mut self, span: Span) {
@@ -205,8 +203,8 @@ impl<'f> Lowering<'_, 'f> {
             Op::WriteStack => {
                 self.call(Runtime::WriteStack, &[]);
             }
-            Op::RunStackCode { code, count, numeral } => {
-                self.run_stack_code(code, count, numeral == Numeral::Plain)
+            Op::RunScript(script) => {
+                self.call_with_constants(Runtime::RunScript, &[self.handle(Item::Script(script))]);
             }
         }
         None

@@ -50,7 +50,7 @@ impl Slot {
             }
             Transduce => &[Self::Back, Self::Front, Self::FrameTop],
             MakeFrameRoom => &[Self::FrameTop],
-            OpenCells | Seek | Fill | ReadLine | WriteStack | RunStackCode | FastForward => {
+            OpenCells | Seek | Fill | ReadLine | WriteStack | RunScript | FastForward => {
                 &[Self::Cell]
             }
             Halt | Fail | Note | Flush | WriteByte | WriteText | WriteRepeated | ReadByte

@@ -37,14 +37,6 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Leaves 0 in the variable, so that the runtime can consume what it held.
-    fn take(&mut self, var: IntVar) -> Tagged {
-        let int = self.read(Place::Var(var));
-        let zero = self.word(Constant::small(0).0);
-        self.write(Place::Var(var), Tagged(zero));
-        int
-    }
-
     pub(super) fn seek(&mut self, distance: i32) {
         if self.unit.is_compact {
             self.call_with_constants(Runtime::Seek, &[distance.into()]);
@@ -80,13 +72,5 @@ impl Lowering<'_, '_> {
         let count = self.read(Place::Var(counter));
         let left = self.call_for_value(Runtime::FastForward, &[cell_loop, count.0]);
         self.write(Place::Var(counter), Tagged(left));
-    }
-
-    pub(super) fn run_stack_code(&mut self, code: IntVar, count: IntVar, is_plain: bool) {
-        let code = self.take(code);
-        let count = self.take(count);
-        let is_plain = self.word(is_plain);
-        let position = self.word(self.position());
-        self.call(Runtime::RunStackCode, &[code.0, count.0, is_plain, position]);
     }
 }

@@ -27,7 +27,7 @@ pub enum Event {
     },
     EndLoop,
     /// A program that is only known at run time.
-    RunStackCode,
+    Repeat,
     Fail(&'static str),
 }
 
@@ -92,7 +92,7 @@ impl<'a> Expansion<'a> {
     fn repeat(&mut self) -> Event {
         let Some(code) = self.pop() else {
             self.known.clear();
-            return Event::RunStackCode;
+            return Event::Repeat;
         };
         let Ok(code) = UBig::try_from(code) else { return Event::Fail(NEGATIVE_PROGRAM) };
         let event = match self.pop() {

@@ -2,21 +2,82 @@
 
 use super::Parsed;
 use super::expand::Event;
-use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Block, Failure, IntVar, Op, Place, Program, Terminator};
-use crate::shared::stack_code::NEGATIVE_PROGRAM;
+use crate::ir::builder::{Builder, MAX_PROGRAM_WEIGHT, TooLarge};
+use crate::ir::{Binary, Block, Failure, IntVar, Op, Place, Program};
+use crate::ir::{Script, ScriptCommand, Terminator};
+use crate::shared::stack_code::{NEGATIVE_PROGRAM, Numeral};
 use crate::show::abbreviated_number;
+use crate::source::Span;
 use dashu_int::IBig;
 
 const TOP: Place = Place::Cell(0);
 const BENEATH: Place = Place::Cell(-1);
 
-pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge> {
-    let [code, count] = ["code", "count"].map(|name| builder.program.add_int_var(name));
-    // One counter for each depth. A source of the largest size nests fewer than 80 loops.
-    let mut counters: Vec<IntVar> = Vec::new();
-    let mut open_loops: Vec<[Block; 2]> = Vec::new();
+/// Fewer subtractions than this stay as code, so that a small program links no stack machine.
+const SUBTRACTIONS_FOR_A_SCRIPT: usize = 8;
+
+struct Lowering {
+    builder: Builder,
+    numeral: Numeral,
+    /// One for each depth. A source of the largest size nests fewer than 80 loops.
+    counters: Vec<IntVar>,
+    /// The body of each, and the block after it.
+    open_loops: Vec<[Block; 2]>,
+    /// The latest commands, if they may become a script.
+    held: Vec<(ScriptCommand, Span)>,
+}
+
+pub fn lower(parsed: &Parsed, builder: Builder) -> Result<Program, TooLarge> {
+    let mut lowering = Lowering {
+        builder,
+        numeral: parsed.numeral,
+        counters: Vec::new(),
+        open_loops: Vec::new(),
+        held: Vec::new(),
+    };
     for (event, span) in parsed.events() {
+        match lowering.as_script_command(&event) {
+            Some(_) if lowering.held.len() == MAX_PROGRAM_WEIGHT => return Err(TooLarge(span)),
+            Some(command) => lowering.held.push((command, span)),
+            None => {
+                lowering.release()?;
+                lowering.event(event, span)?;
+            }
+        }
+    }
+    lowering.release()?;
+    lowering.builder.emit(Op::WriteStack);
+    Ok(lowering.builder.finish())
+}
+
+impl Lowering {
+    /// Outside any loop, a command whose operands nothing is known of gains nothing as code.
+    fn as_script_command(&self, event: &Event) -> Option<ScriptCommand> {
+        match event {
+            _ if self.builder.is_traced() || !self.open_loops.is_empty() => None,
+            Event::Repeat => Some(ScriptCommand::Repeat),
+            Event::Subtract { known_depth: 0 | 1, .. } => Some(ScriptCommand::Subtract),
+            _ => None,
+        }
+    }
+
+    fn release(&mut self) -> Result<(), TooLarge> {
+        let commands = std::mem::take(&mut self.held);
+        let only_subtracts = commands.iter().all(|&(kind, _)| kind == ScriptCommand::Subtract);
+        if only_subtracts && commands.len() < SUBTRACTIONS_FOR_A_SCRIPT {
+            for (_, span) in commands {
+                self.event(Event::Subtract { known_depth: 0, result: None }, span)?;
+            }
+        } else {
+            let (_, first) = commands[0];
+            self.builder.command(first, String::new)?;
+            self.builder.run_script(Script { numeral: self.numeral, commands });
+        }
+        Ok(())
+    }
+
+    fn event(&mut self, event: Event, span: Span) -> Result<(), TooLarge> {
+        let builder = &mut self.builder;
         if !matches!(event, Event::EndOnce) {
             builder.command(span, || label(&event))?;
         }
@@ -31,31 +92,18 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
                 }
                 builder.mul_add(BENEATH, -1, 0);
                 builder.emit(Op::Add { to: BENEATH, from: TOP });
-                drop_top(&mut builder);
+                drop_top(builder);
             }
             Event::Skip | Event::Once => {
-                drop_top(&mut builder);
-                drop_top(&mut builder);
+                drop_top(builder);
+                drop_top(builder);
             }
             Event::EndOnce => {}
-            Event::Loop { count } => {
-                if counters.len() == open_loops.len() {
-                    let name = format!("counter{}", counters.len());
-                    counters.push(builder.program.add_int_var(&name));
-                }
-                drop_top(&mut builder);
-                open_loops.push(start_loop(&mut builder, counters[open_loops.len()], count));
-            }
-            Event::EndLoop => {
-                let [body, after] = open_loops.pop().expect("every loop's end follows its start");
-                let counter = counters[open_loops.len()];
-                builder.terminate_then(Terminator::Repeat(counter, [body, after]), after);
-            }
-            Event::RunStackCode => {
-                pop_into(&mut builder, code);
-                builder.fail_if_negative(Place::Var(code), NEGATIVE_PROGRAM);
-                pop_into(&mut builder, count);
-                builder.emit(Op::RunStackCode { code, count, numeral: parsed.numeral });
+            Event::Loop { count } => self.start_loop(count),
+            Event::EndLoop => self.end_loop(),
+            Event::Repeat => {
+                let commands = vec![(ScriptCommand::Repeat, span)];
+                builder.run_script(Script { numeral: self.numeral, commands });
             }
             Event::Fail(message) => {
                 let always = builder.constant(1);
@@ -63,9 +111,41 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
                 builder.terminate(Terminator::Halt);
             }
         }
+        Ok(())
     }
-    builder.emit(Op::WriteStack);
-    Ok(builder.finish())
+
+    /// Pops the program and the count, and starts the body.
+    fn start_loop(&mut self, constant_count: Option<IBig>) {
+        let builder = &mut self.builder;
+        let depth = self.open_loops.len();
+        if self.counters.len() == depth {
+            self.counters.push(builder.program.add_int_var(&format!("counter{depth}")));
+        }
+        let counter = Place::Var(self.counters[depth]);
+        let body = builder.new_block();
+        let after = builder.new_block();
+        self.open_loops.push([body, after]);
+
+        drop_top(builder);
+        if let Some(count) = constant_count {
+            drop_top(builder);
+            builder.assign(counter, count);
+            builder.fall_into(body);
+        } else {
+            builder.emit(Op::Fill(0));
+            builder.emit(Op::Swap(counter, TOP));
+            drop_top(builder);
+            let count = builder.emit(Op::Saturate(counter));
+            let is_zero = builder.with_constant(Binary::Eq, count, 0);
+            builder.terminate_then(Terminator::Branch(is_zero, [body, after]), body);
+        }
+    }
+
+    fn end_loop(&mut self) {
+        let [body, after] = self.open_loops.pop().expect("every loop's end follows its start");
+        let counter = self.counters[self.open_loops.len()];
+        self.builder.terminate_then(Terminator::Repeat(counter, [body, after]), after);
+    }
 }
 
 fn label(event: &Event) -> String {
@@ -81,27 +161,4 @@ fn label(event: &Event) -> String {
 fn drop_top(builder: &mut Builder) {
     builder.assign(TOP, 0);
     builder.emit(Op::Seek(-1));
-}
-
-fn pop_into(builder: &mut Builder, var: IntVar) {
-    builder.emit(Op::Fill(0));
-    builder.emit(Op::Swap(Place::Var(var), TOP));
-    drop_top(builder);
-}
-
-/// Pops the count and starts the body. Returns the body and the block after the loop.
-fn start_loop(builder: &mut Builder, counter: IntVar, constant: Option<IBig>) -> [Block; 2] {
-    let body = builder.new_block();
-    let after = builder.new_block();
-    if let Some(count) = constant {
-        drop_top(builder);
-        builder.assign(Place::Var(counter), count);
-        builder.fall_into(body);
-    } else {
-        pop_into(builder, counter);
-        let count = builder.emit(Op::Saturate(Place::Var(counter)));
-        let is_zero = builder.with_constant(Binary::Eq, count, 0);
-        builder.terminate_then(Terminator::Branch(is_zero, [body, after]), body);
-    }
-    [body, after]
 }

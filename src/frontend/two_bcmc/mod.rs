@@ -83,7 +83,7 @@ impl Syntax for Parsed {
                 Event::Loop { count: None } => {
                     "pop a count and run that program so many times:".into()
                 }
-                Event::RunStackCode => "pop a program and a count, and run it so many times".into(),
+                Event::Repeat => "pop a program and a count, and run it so many times".into(),
                 Event::Fail(message) => format!("error: {message}"),
                 Event::EndOnce | Event::EndLoop => {
                     depth -= 1;

@@ -38,7 +38,8 @@ pub struct Interpreter {
     pub block: Block,
     /// The values of the instructions that have run, so its length says which is next.
     pub values: Vec<i64>,
-    /// For an instruction that is partly done: the state it has reached, or the times left.
+    /// For an instruction that is partly done: the state it has reached, the times left, or how
+    /// many of its commands it has started.
     pub progress: Option<i64>,
     pub vars: SecondaryMap<Var, i64>,
     pub deque: VecDeque<bool>,
@@ -219,9 +220,7 @@ impl Interpreter {
             }
             Op::Fill(offset) => self.fill(offset, span, host)?,
             Op::WriteStack => self.write_stack(host)?,
-            Op::RunStackCode { code, count, numeral } => {
-                return self.run_stack_code(code, count, numeral, span, host);
-            }
+            Op::RunScript(script) => return self.run_script(&program.scripts[script], host),
         }
         done(0)
     }

@@ -1,7 +1,7 @@
 //! The cells as a stack, and stack programs that are only known at run time.
 
 use super::{Host, Interpreter, Progress, Stop};
-use crate::ir::{Failure, IntVar, Place};
+use crate::ir::{Failure, Place, Script, ScriptCommand};
 use crate::shared::stack_code::{self, Command, Numeral, is_separator};
 use crate::source::Span;
 use dashu_int::{IBig, UBig};
@@ -21,7 +21,7 @@ fn error(message: &str, span: Span) -> Stop {
 }
 
 impl Interpreter {
-    /// The command of an [`Op::RunStackCode`](crate::ir::Op::RunStackCode) that is next.
+    /// The next command of a program that a [`Script`] is repeating.
     pub fn next_stack_command(&self) -> Option<&Command> {
         self.repetitions.last().and_then(|repetition| repetition.commands.get(repetition.next))
     }
@@ -87,31 +87,30 @@ impl Interpreter {
         }
     }
 
-    /// Starts the code, or runs one of its commands.
-    pub(super) fn run_stack_code(
+    /// Runs one command: of the program that is being repeated, or else of the script.
+    pub(super) fn run_script(
         &mut self,
-        code: IntVar,
-        count: IntVar,
-        numeral: Numeral,
-        span: Span,
+        script: &Script,
         host: &mut impl Host,
     ) -> Result<Progress, Stop> {
-        if self.progress.is_none() {
-            self.progress = Some(0);
-            let [code, count] =
-                [code, count].map(|var| self.tape.replace(Place::Var(var), IBig::ZERO));
-            self.enter(&code.into_parts().1, count, numeral);
-            return Ok(Progress::Unfinished);
-        }
-        let Some(repetition) = self.repetitions.last_mut() else { return Ok(Progress::Done(0)) };
-        let command = repetition.commands.get(repetition.next).cloned();
-        repetition.next += 1;
+        let mut started = self.progress.unwrap_or(0) as usize;
+        let command = if self.repetitions.is_empty() {
+            let Some((command, _)) = script.commands.get(started) else {
+                return Ok(Progress::Done(0));
+            };
+            started += 1;
+            self.progress = Some(started as i64);
+            Some(match command {
+                ScriptCommand::Subtract => Command::Subtract,
+                ScriptCommand::Repeat => Command::Repeat,
+            })
+        } else {
+            self.take_stack_command()
+        };
+
+        let (_, span) = script.commands[started - 1];
         match command {
-            None if repetition.iterations > IBig::ONE => {
-                repetition.iterations -= 1;
-                repetition.next = 0;
-            }
-            None => _ = self.repetitions.pop(),
+            None => {}
             Some(Command::Push(value)) => self.push_integer(value),
             Some(Command::Subtract) => {
                 let difference = self.pop_integer(span, host)? - self.pop_integer(span, host)?;
@@ -121,10 +120,25 @@ impl Interpreter {
                 let code = UBig::try_from(self.pop_integer(span, host)?)
                     .map_err(|_| error(stack_code::NEGATIVE_PROGRAM, span))?;
                 let count = self.pop_integer(span, host)?;
-                self.enter(&code, count, numeral);
+                self.enter(&code, count, script.numeral);
             }
             Some(Command::Fourth) => return Err(error(stack_code::FOURTH_COMMAND, span)),
         }
         Ok(Progress::Unfinished)
+    }
+
+    /// Nothing at the end of an iteration.
+    fn take_stack_command(&mut self) -> Option<Command> {
+        let repetition = self.repetitions.last_mut()?;
+        let command = repetition.commands.get(repetition.next).cloned();
+        if command.is_some() {
+            repetition.next += 1;
+        } else if repetition.iterations > IBig::ONE {
+            repetition.iterations -= 1;
+            repetition.next = 0;
+        } else {
+            self.repetitions.pop();
+        }
+        command
     }
 }

@@ -4,6 +4,7 @@ use super::OpenBlock;
 use super::tokens::{Line, Result};
 use crate::ir::*;
 use crate::shared::stack_code::Numeral;
+use crate::source::Span;
 use cranelift_entity::EntityRef;
 use dashu_int::IBig;
 
@@ -131,11 +132,7 @@ impl Reader<'_, '_> {
             },
             "fill" => Op::Fill(self.line.cell()?),
             "write_stack" => Op::WriteStack,
-            "run_stack_code" => Op::RunStackCode {
-                numeral: self.line.variant(&[Numeral::Bijective, Numeral::Plain])?,
-                code: self.int_var()?,
-                count: self.int_var()?,
-            },
+            "run_script" => self.script()?,
             other => return Err(format!("`{other}` is not an operation")),
         })
     }
@@ -151,6 +148,15 @@ impl Reader<'_, '_> {
             false => IfShort::Impossible,
         };
         Ok(Op::Pop { end, count, if_short })
+    }
+
+    fn script(&mut self) -> Result<Op> {
+        let numeral = self.line.variant(&[Numeral::Bijective, Numeral::Plain])?;
+        let commands = self.line.list(|line| {
+            let command = line.variant(&[ScriptCommand::Subtract, ScriptCommand::Repeat])?;
+            Ok((command, Span::default()))
+        })?;
+        Ok(Op::RunScript(self.program.scripts.push(Script { numeral, commands })))
     }
 
     fn fail_if(&mut self, failure: Failure) -> Result<Op> {

@@ -43,8 +43,7 @@ impl CountedLoop {
             return None;
         }
         let may_change_counter = |op: &Op| {
-            op.places().contains(&Place::Var(self.counter))
-                || matches!(op, Op::FastForward { .. } | Op::RunStackCode { .. })
+            op.places().contains(&Place::Var(self.counter)) || matches!(op, Op::FastForward { .. })
         };
         let Op::Assign(_, count) = preheader.ops().rfind(may_change_counter)? else { return None };
         Some(&program.integers[count])
@@ -108,7 +107,7 @@ pub fn later_iterations(program: &Program, body: Block) -> Option<CellLoop> {
             Op::Swap(..) | Op::Saturate(_) | Op::WriteInt(_) => return None,
             Op::Get(_) | Op::Set(..) | Op::Binary(..) | Op::Select(..) => return None,
             Op::Seek(_) | Op::ReadLine(_) | Op::FastForward { .. } => return None,
-            Op::WriteStack | Op::RunStackCode { .. } | deque_ops!() | io_ops!() => return None,
+            Op::WriteStack | Op::RunScript(_) | deque_ops!() | io_ops!() => return None,
         }
     }
     guards.sort();

@@ -104,9 +104,9 @@ fn bito(rng: &mut Rng) -> Subject {
 fn two_bcmc(rng: &mut Rng) -> Subject {
     let count = rng.usize(50_000..150_000);
     let constant = literal(&integer(rng), false);
-    let body = pick(rng, &["C-", "-C-", "C-C", "==-C-"]).replace('C', &constant);
+    let body = pick(rng, &["C-", "-C-", "C-C", "==-C-", "-C", "--CC-C"]).replace('C', &constant);
     let code = encode(&body, false);
-    let numbers = several(rng, count + 1..=count + 1, |rng| format!("{}\n", integer(rng)));
+    let numbers = several(rng, count + 2..=count + 2, |rng| format!("{}\n", integer(rng)));
     let (text, stdin) = match rng.bool() {
         true => (literal(&code, true) + "* ====", format!("{count}\n{numbers}")),
         false => ("* ====".into(), format!("{code}\n{count}\n{numbers}")),

@@ -278,14 +278,15 @@ fn two_bcmc(rng: &mut Rng, reference: bool) -> (String, Vec<u8>) {
                 )
             }
             4 => literal(&integer(rng), in_source),
-            5 => "-".into(),
+            5 => "-".repeat(pick(rng, &[1, 1, 1, 9])),
             6 => "==-".into(),
             _ => literal(&integer(rng), in_source) + "-",
         })
     }
     let evaluated = rng.u8(..3) == 0;
     let mut stdin = if evaluated {
-        format!("{} {}\n", encode(&code(rng, 1, false, reference), reference), rng.i8(-1..5))
+        let count = pick(rng, &[-1, 0, 1, 2, 3, 16, 17, 50]);
+        format!("{} {count}\n", encode(&code(rng, 1, false, reference), reference))
     } else {
         String::new()
     };

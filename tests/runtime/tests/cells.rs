@@ -2,8 +2,8 @@
 
 use super::integers::{constant, random};
 use crate::integers::cells::{self, Cells};
-use crate::integers::fast_forward;
 use crate::integers::int::Int;
+use crate::integers::{fast_forward, stack_machine};
 use crate::io::output;
 use crate::scenario::{Scenario, add_data};
 use crate::seeds::{for_seeds, pick};
@@ -16,6 +16,7 @@ tests![
     the_stack_agrees_with_a_vector,
     a_line_is_the_same_however_it_arrives,
     fast_forwarding_agrees_with_iterating,
+    a_balanced_program_takes_any_count,
 ];
 
 fn open(blank: i64) -> Cells {
@@ -121,4 +122,26 @@ fn fast_forwarding_agrees_with_iterating() {
         assert_eq!(left.as_small(), Some(1));
         assert_eq!([take(cells, -1), take(cells, 1)], after(COUNT - 1));
     });
+}
+
+fn a_balanced_program_takes_any_count() {
+    // `=-=-` takes the top from 1. With `==-` before it, it adds 1 to the top.
+    let bijective = |symbols: &str| {
+        symbols.chars().fold(0, |number, symbol| 4 * number + 1 + "=*-".find(symbol).unwrap())
+    };
+    let huge = IBig::from(10).pow(30);
+    for count in [15, 16, 17].map(IBig::from).into_iter().chain([huge.clone(), huge + 1]) {
+        let alternated = if count.trailing_zeros() == Some(0) { -4 } else { 5 };
+        for (symbols, expected) in [("=-=-", IBig::from(alternated)), ("==-=-=-", &count + 5)] {
+            let input = format!("{} {count} 5", bijective(symbols));
+            let written = Scenario::with_input(&input, 100).output(|| {
+                open(0);
+                let (commands, is_plain, position, is_repeat) = (1u64, 0, 0, 1);
+                // SAFETY: that is a script.
+                unsafe { stack_machine::run(add_data(&[commands, is_plain, position, is_repeat])) };
+                cells::write_stack();
+            });
+            assert_eq!(written, format!("{expected}\n"), "{symbols} {count} times");
+        }
+    }
 }
