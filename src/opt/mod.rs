@@ -21,6 +21,7 @@ mod promote_cells;
 mod resume;
 mod sandbox;
 mod simplify_cfg;
+mod states;
 mod switches;
 mod transducers;
 

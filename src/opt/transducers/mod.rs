@@ -8,28 +8,16 @@
 //! b2: push.back 0; jump b0               s0: 0 -> 1 s0, 1 -> 0 s0, empty -> exit 0
 //! ```
 //!
-//! A state is a block that starts by popping one bit, and where no variable is live. From there,
-//! each bit fixes all that happens up to the next state, or to a block that does something else.
-//! A call is a state too, if its callee is made of nothing but states.
+//! This file chooses where it pays to enter a table. [`table`] builds it, and the code around it.
 //!
-//! 1. [`split`] cuts blocks so that as many as possible start with a pop.
-//! 2. [`nodes`] finds the blocks that can be states, using [`moves`] to run the code between them.
-//! 3. This file chooses where it pays to enter a table.
-//! 4. [`table`] builds each table, and the code around it.
-//!
-//! It needs pops of single bits, so it comes before the passes that join them. It is right because
-//! a transition is what the code itself did when it was run with that bit, and an exit sets every
-//! variable that is live where it leads.
+//! It needs the code's [`states`]. It is right because a transition is what the code itself did
+//! when it was run with that bit, and an exit sets every variable that is live where it leads.
 
-mod moves;
-mod nodes;
-mod split;
 mod table;
 
+use super::states::{self, Action, Move, Nodes};
 use crate::ir::graph::{self, Components};
-use crate::ir::{End, Op, Program, Type};
-use moves::Move;
-use nodes::{Action, Nodes};
+use crate::ir::{End, Program, Type};
 
 /// Entering a transducer costs about as much as this many bits in ordinary code.
 const WORTHWHILE_RUN: u32 = 24;
@@ -41,12 +29,7 @@ const FEW_EXITS: usize = 4;
 pub fn run(program: &mut Program) {
     let mut state_var = None;
     for reads_from in [End::Front, End::Back] {
-        if !program.ops().any(|op| matches!(op, Op::Pop { end, count: 1, .. } if end == reads_from))
-        {
-            continue;
-        }
-        split::run(program, reads_from);
-        let nodes = Nodes::find(program, reads_from);
+        let nodes = states::find(program, reads_from, |_| true);
         for entries in worthwhile_entries(program, &nodes) {
             let state_var = *state_var.get_or_insert_with(|| program.add_var("state", Type::Word));
             table::install(program, &nodes, &entries, state_var);
@@ -56,6 +39,9 @@ pub fn run(program: &mut Program) {
 
 /// For each group of connected nodes that has any, those where it pays to enter a table.
 fn worthwhile_entries(program: &Program, nodes: &Nodes) -> Vec<Vec<usize>> {
+    if nodes.len() == 0 {
+        return Vec::new();
+    }
     let repeats = graph::may_repeat(program, &Components::of_program(program));
     let runs = longest_runs(nodes);
     let groups = groups(nodes);

@@ -6,12 +6,10 @@
 //! each exit:         set the variables that are live; jump, return or halt
 //! ```
 
-use super::moves::{Landing, Move};
-use super::nodes::{Action, Nodes};
 use crate::ir::builder::Code;
 use crate::ir::*;
+use crate::opt::states::{Action, Landing, Move, Nodes};
 use crate::shared::abi::MAX_BITS;
-use crate::source::Span;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -40,7 +38,7 @@ pub fn install(program: &mut Program, nodes: &Nodes, entries: &[usize], state_va
     let span = program.blocks[nodes[entries[0]].block].origin();
     let mut exits = Vec::new();
     for landing in table.exits {
-        exits.push(program.blocks.push(exit_block(landing, span)));
+        exits.push(program.blocks.push(landing.after(Code::at(span))));
     }
     let mut code = Code::at(span);
     let state = code.get(state_var);
@@ -53,21 +51,6 @@ pub fn install(program: &mut Program, nodes: &Nodes, entries: &[usize], state_va
         code.set_constant(state_var, state);
         *data = code.finish(Terminator::Jump(hub));
     }
-}
-
-fn exit_block(landing: Landing, span: Span) -> BlockData {
-    let mut code = Code::at(span);
-    let terminator = match landing {
-        Landing::Halt => Terminator::Halt,
-        Landing::Return(way) => Terminator::Return(way),
-        Landing::At(block, vars) => {
-            for (var, value) in vars {
-                code.set_constant(var, value);
-            }
-            Terminator::Jump(block)
-        }
-    };
-    code.finish(terminator)
 }
 
 struct TableBuilder<'a> {

@@ -1,5 +1,6 @@
 //! Runs code from a block where no variable is live, for as long as it only pushes.
 
+use crate::ir::builder::Code;
 use crate::ir::*;
 use crate::opt::analysis::liveness::{Liveness, bit};
 use smallvec::SmallVec;
@@ -22,6 +23,23 @@ pub enum Landing {
     Return(u8),
     /// With the variables that the move set and that matter there.
     At(Block, Box<[(Var, i64)]>),
+}
+
+impl Landing {
+    /// Ends `code` by going there.
+    pub fn after(self, mut code: Code) -> BlockData {
+        let terminator = match self {
+            Self::Halt => Terminator::Halt,
+            Self::Return(way) => Terminator::Return(way),
+            Self::At(block, vars) => {
+                for (var, value) in vars {
+                    code.set_constant(var, value);
+                }
+                Terminator::Jump(block)
+            }
+        };
+        code.finish(terminator)
+    }
 }
 
 pub struct Walker<'a> {

@@ -5,12 +5,11 @@ use crate::ir::builder::Code;
 use crate::ir::{Block, BlockData, End, Op, Program, Terminator};
 use std::ops::Range;
 
-pub fn run(program: &mut Program, reads_from: End) {
-    for block in program.blocks.keys() {
-        let starts = starts(&program.blocks[block], reads_from);
-        if !starts.is_empty() {
-            split(program, block, &starts);
-        }
+/// The first piece keeps the block's number, and the others are new blocks.
+pub fn run(program: &mut Program, block: Block, reads_from: End) {
+    let starts = starts(&program.blocks[block], reads_from);
+    if !starts.is_empty() {
+        split(program, block, &starts);
     }
 }
 

@@ -54,10 +54,10 @@ impl Node {
 }
 
 impl Nodes {
-    pub fn find(program: &Program, reads_from: End) -> Self {
+    pub(super) fn find(program: &Program, reads_from: End, blocks: &[Block]) -> Self {
         let mut walker = Walker::new(program, reads_from);
-        let node_at = |block| Node::at(program, &mut walker, reads_from, block);
-        let candidates = Self::new(reads_from, program.blocks.keys().filter_map(node_at).collect());
+        let node_at = |&block| Node::at(program, &mut walker, reads_from, block);
+        let candidates = Self::new(reads_from, blocks.iter().filter_map(node_at).collect());
 
         // A transducer's frames mean nothing outside it, so it must not be left during a call.
         let escapes = candidates.escaping();
@@ -75,7 +75,7 @@ impl Nodes {
         Self::new(reads_from, sound)
     }
 
-    fn new(reads_from: End, all: Vec<Node>) -> Self {
+    pub(super) fn new(reads_from: End, all: Vec<Node>) -> Self {
         let mut numbers = SecondaryMap::new();
         for (node, number) in all.iter().zip(0..) {
             numbers[node.block] = Some(number);
@@ -117,7 +117,11 @@ impl Nodes {
     }
 
     pub fn reached_by(&self, walked: &Move) -> Option<usize> {
-        let Landing::At(block, _) = walked.landing else { return None };
+        self.at(&walked.landing)
+    }
+
+    pub fn at(&self, landing: &Landing) -> Option<usize> {
+        let Landing::At(block, _) = *landing else { return None };
         self.numbers[block].map(|node| node as usize)
     }
 
