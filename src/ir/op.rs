@@ -128,6 +128,11 @@ pub enum Op {
         if_short: IfShort,
     },
     Length,
+    /// Moves a bit from this end to the other, `count` times. An empty deque stays empty.
+    Rotate {
+        from: End,
+        count: u32,
+    },
     /// Runs a transducer from `state`, and gives the number of the exit it takes.
     Transduce {
         transducer: TransducerId,
@@ -220,6 +225,7 @@ macro_rules! deque_ops {
             | Op::PushText { .. }
             | Op::Pop { .. }
             | Op::Length
+            | Op::Rotate { .. }
             | Op::Transduce { .. }
             | Op::WriteDeque { .. }
     };
@@ -287,7 +293,7 @@ impl Op {
                 *c = map(*c);
             }
             Const(_) | Get(_) | PushText { .. } | Pop { .. } | Length | WriteDeque { .. } => {}
-            ReadByte | WriteText(_) | Filter(_) | Note(_) | Step(_) => {}
+            Rotate { .. } | ReadByte | WriteText(_) | Filter(_) | Note(_) | Step(_) => {}
             place_ops!() | tape_ops!() => {}
         }
         self

@@ -138,6 +138,7 @@ impl Program {
             Op::PushText { text: bits, count } => format!("push_text {count}, {}", text(bits)),
             Op::Pop { end, count, if_short: IfShort::Impossible } => format!("pop.{end} {count}"),
             Op::Pop { end, count, if_short } => format!("pop.{end} {count} or {}", word(if_short)),
+            Op::Rotate { from, count } => format!("rotate.{from} {count}"),
             Op::Length => "length".into(),
             Op::Transduce { transducer, state } => format!("transduce {transducer}, {state}"),
             Op::WriteDeque { spaced: false } => "write_deque".into(),

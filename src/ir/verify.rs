@@ -131,7 +131,7 @@ impl BlockChecker<'_> {
 
             Op::Const(_) | Op::Binary(..) | Op::Length | Op::WriteDeque { .. } => Ok(()),
             Op::ReadByte | Op::WriteByte(_) | Op::Seek(_) | Op::WriteStack => Ok(()),
-            Op::Copy { .. } | Op::Swap(..) | Op::Add { .. } => Ok(()),
+            Op::Rotate { .. } | Op::Copy { .. } | Op::Swap(..) | Op::Add { .. } => Ok(()),
             Op::Clamp(_) | Op::Saturate(_) | Op::WriteInt(_) => Ok(()),
         }
     }

@@ -19,6 +19,7 @@ mod merge_pops;
 pub mod partial_evaluation;
 mod promote_cells;
 mod resume;
+mod rotations;
 mod sandbox;
 mod simplify_cfg;
 mod states;
@@ -59,9 +60,10 @@ const STATIC: &[Pass] = passes![
     integers, simplify_cfg, integers, constant_loops, affine_loops, promote_cells,
     // Loops over words.
     leap,
-    // The deque. Tables come first, while every pop is still a single bit.
-    transducers, simplify_cfg, switches, known_lengths, simplify_cfg, merge_pops, forward_bits,
-    fold, dead_code, simplify_cfg,
+    // The deque's states, while every pop is still a single bit. The quickest forms come first.
+    rotations, simplify_cfg, transducers, simplify_cfg,
+    // The rest of the deque's code.
+    switches, known_lengths, simplify_cfg, merge_pops, forward_bits, fold, dead_code, simplify_cfg,
 ];
 
 /// These come last because code that resumes inside a loop would hide the loop's shape.

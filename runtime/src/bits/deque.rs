@@ -127,6 +127,36 @@ pub fn pop_or_zero(end: u64, count: u64) -> u64 {
     pop(end, count).unwrap_or(0)
 }
 
+/// Moves `count` bits from one end to the other. Whole turns change nothing, and most of a turn is
+/// a little of one in the other direction.
+pub fn rotate(from: u64, count: u64) {
+    let length = len();
+    let count = if count < length { count } else { count.checked_rem(length).unwrap_or(0) };
+    let (is_forward, count) = match count <= length / 2 {
+        true => (from != BACK, count),
+        false => (from == BACK, length - count),
+    };
+    // SAFETY: the count is 0 unless the deque has more bits than that.
+    unsafe { if is_forward { turn::<Forward>(count) } else { turn::<Mirrored>(count) } }
+}
+
+/// # Safety
+/// The deque has at least `count` bits.
+#[inline(always)]
+unsafe fn turn<D: Direction>(mut count: u64) {
+    while count > 0 {
+        let taken = count.min(MAX_BITS.into());
+        count -= taken;
+        let (tail, head) = D::ends();
+        // SAFETY: the deque is open, since it has these bits, and they are few enough for a push.
+        unsafe {
+            let bits = D::load(head - taken);
+            D::set_ends(tail, head - taken);
+            push_at_tail::<D>(D::down(D::up(bits, 64 - taken), 64 - taken), taken);
+        }
+    }
+}
+
 /// Writes the bits as digits, front first, with a space between them unless `spaced` is 0.
 pub fn write(spaced: u64) {
     let (back, mut position) = Forward::ends();

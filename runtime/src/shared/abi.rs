@@ -267,6 +267,7 @@ macro_rules! runtime_functions {
             PushText = deque::push_text(text, count);
             PopOrHalt = deque::pop_or_halt(end, count) -> u64;
             PopOrZero = deque::pop_or_zero(end, count) -> u64;
+            Rotate = deque::rotate(from, count);
             WriteDeque = deque::write(spaced);
             /// Returns the number of the exit taken.
             Transduce = transducer::run(offset, state) -> u64;

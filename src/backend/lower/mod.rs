@@ -17,7 +17,7 @@ mod tagged;
 mod tape;
 
 use super::Backend;
-use super::data::{Item, position_code};
+use super::data::{Item, end_code, position_code};
 use super::layout::Unit;
 use super::runtime::{Runtime, words_signature};
 use crate::ir::{self, Binary, Op};
@@ -154,6 +154,9 @@ impl<'f> Lowering<'_, 'f> {
                 );
             }
             Op::Pop { end, count, if_short } => return Some(self.pop(end, count, if_short)),
+            Op::Rotate { from, count } => {
+                self.call_with_constants(Runtime::Rotate, &[end_code(from) as i64, count.into()]);
+            }
             Op::Length => return Some(self.length()),
             Op::Transduce { transducer, state } => {
                 let table = self.word(self.handle(Item::Transducer(transducer)));

@@ -45,7 +45,7 @@ impl Slot {
     pub fn shared_with(function: Runtime) -> &'static [Self] {
         use Runtime::*;
         match function {
-            MakeDequeRoom | Push | PushText | PopOrHalt | PopOrZero | WriteDeque => {
+            MakeDequeRoom | Push | PushText | PopOrHalt | PopOrZero | Rotate | WriteDeque => {
                 &[Self::Back, Self::Front]
             }
             Transduce => &[Self::Back, Self::Front, Self::FrameTop],

@@ -48,6 +48,15 @@ impl Interpreter {
         Ok(bits)
     }
 
+    pub(super) fn rotate(&mut self, from: End, count: u32) {
+        let count = (count as usize).checked_rem(self.deque.len()).unwrap_or(0);
+        match from {
+            End::Front => self.deque.rotate_left(count),
+            End::Back => self.deque.rotate_right(count),
+        }
+        self.work += count as u64 / 64;
+    }
+
     pub(super) fn write_deque(&mut self, spaced: bool, host: &mut impl Host) -> Result<(), Stop> {
         let mut digits: Vec<u8> = Vec::new();
         for &bit in &self.deque {

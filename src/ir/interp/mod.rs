@@ -171,6 +171,7 @@ impl Interpreter {
             Op::Push { end, count, bits } => self.push(end, self.value(bits), count),
             Op::PushText { text, count } => self.push_text(&program.texts[text], count),
             Op::Pop { end, count, if_short } => return done(self.pop(end, count, if_short)?),
+            Op::Rotate { from, count } => self.rotate(from, count),
             Op::Length => return done(self.deque.len() as i64),
             Op::Transduce { transducer, state } => {
                 return Ok(self.transduce(&program.transducers[transducer], state));

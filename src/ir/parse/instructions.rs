@@ -97,6 +97,8 @@ impl Reader<'_, '_> {
             "push_text" => Op::PushText { count: self.line.number()?, text: self.text()? },
             "pop.front" => self.pop(End::Front)?,
             "pop.back" => self.pop(End::Back)?,
+            "rotate.front" => Op::Rotate { from: End::Front, count: self.line.number()? },
+            "rotate.back" => Op::Rotate { from: End::Back, count: self.line.number()? },
             "length" => Op::Length,
             "transduce" => Op::Transduce {
                 transducer: TransducerId::new(self.line.numbered("transducer")?),

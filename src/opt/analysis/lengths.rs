@@ -29,7 +29,7 @@ impl Length {
                 Self { least: self.least.saturating_sub(count.into()), ..self }
             }
             Op::Transduce { .. } => Self::UNKNOWN,
-            Op::Length | Op::WriteDeque { .. } => self,
+            Op::Length | Op::Rotate { .. } | Op::WriteDeque { .. } => self,
             scalar_ops!() | io_ops!() | place_ops!() | tape_ops!() => self,
         })
     }

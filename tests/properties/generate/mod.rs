@@ -2,6 +2,7 @@
 
 pub mod large_programs;
 pub mod long_runs;
+mod tapes;
 
 use crate::common::seeds::pick;
 use crate::common::subject::Subject;
@@ -30,7 +31,8 @@ pub fn of(language: Language, rng: &mut Rng) -> Subject {
     let reference = description(language).has_reference_dialect && rng.u8(..6) == 0;
     let (text, stdin) = match language {
         Language::BitQueue => {
-            let shape = pick(rng, &[bitqueue_tangle, bitqueue_machine, bitqueue_filter]);
+            let shape =
+                pick(rng, &[bitqueue_tangle, bitqueue_machine, bitqueue_filter, tapes::turning]);
             (shape(rng), (0..rng.usize(..90)).map(|_| rng.u8(..)).collect())
         }
         Language::Bitdeque => (bitdeque(rng, usize::from(!reference)), Vec::new()),

@@ -10,6 +10,7 @@ use std::collections::VecDeque;
 
 tests![
     it_agrees_with_a_vec_deque,
+    any_length_rotates_by_any_count,
     the_slack_takes_every_unchecked_push,
     a_pop_of_too_many_bits_halts,
     texts_go_in_and_digits_come_out,
@@ -66,6 +67,12 @@ impl Pair {
             assert_eq!(deque::len(), self.0.len() as u64);
         }
     }
+
+    fn rotate(&mut self, from: u64, count: u64) {
+        deque::rotate(from, count);
+        let count = (count as usize).checked_rem(self.0.len()).unwrap_or(0);
+        if from == BACK { self.0.rotate_right(count) } else { self.0.rotate_left(count) }
+    }
 }
 
 fn it_agrees_with_a_vec_deque() {
@@ -76,6 +83,23 @@ fn it_agrees_with_a_vec_deque() {
                 pair.exercise(rng);
             }
             pair.empty_both();
+        });
+    });
+}
+
+fn any_length_rotates_by_any_count() {
+    for_seeds(4, |rng| {
+        Scenario::new().output(|| {
+            let mut pair = Pair::open();
+            for length in (0..130).chain([1000, 600_000]) {
+                for _ in 0..length {
+                    pair.push(BACK, rng.u64(..2), 1);
+                }
+                for _ in 0..20 {
+                    pair.rotate(pick(rng, &[BACK, FRONT]), rng.u64(..3 * length + 2));
+                }
+                pair.empty_both();
+            }
         });
     });
 }
