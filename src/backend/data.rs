@@ -43,7 +43,8 @@ impl Item {
             RunScript(script) => smallvec![Self::Script(script)],
 
             scalar_ops!() | Push { .. } | Pop { .. } | Length | WriteDeque { .. } => smallvec![],
-            Rotate { .. } | ReadByte | WriteByte(_) | WriteRepeated { .. } | Step(_) => smallvec![],
+            Rotate { .. } | Sweep { .. } => smallvec![],
+            ReadByte | WriteByte(_) | WriteRepeated { .. } | Step(_) => smallvec![],
             Copy { .. } | Swap(..) | Add { .. } | Clamp(_) | Saturate(_) | WriteInt(_) => {
                 smallvec![]
             }

@@ -162,6 +162,17 @@ impl Components {
         self.cyclic[self.of[node] as usize]
     }
 
+    /// The nodes of each component that has a cycle. Both lists are sorted.
+    pub fn cycles(&self) -> Vec<Vec<usize>> {
+        let mut nodes: Vec<usize> =
+            (0..self.of.len()).filter(|&node| self.is_cyclic(node)).collect();
+        nodes.sort_by_key(|&node| self.of(node));
+        let groups = nodes.chunk_by(|&a, &b| self.of(a) == self.of(b));
+        let mut cycles: Vec<Vec<usize>> = groups.map(Vec::from).collect();
+        cycles.sort();
+        cycles
+    }
+
     /// Whether each of two blocks can be reached from the other.
     pub fn joins(&self, a: Block, b: Block) -> bool {
         self.of(a.index()) == self.of(b.index())

@@ -32,11 +32,13 @@ mod op;
 #[cfg(feature = "internals")]
 pub mod parse;
 mod print;
+mod sweep;
 mod tables;
 pub mod verify;
 
 pub use op::{Binary, End, Failure, IfShort, Op, Place};
 pub(crate) use op::{deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
+pub use sweep::{Formula, Gate, LONGEST_HISTORY, Sweep, WIDEST_WINDOW};
 pub use tables::{
     CellLoop, Filter, FilterTransition, Interner, Next, Script, ScriptCommand, State, Transducer,
     Transition,
@@ -73,6 +75,7 @@ indices! {
     /// A constant unbounded integer.
     Integer "integer";
     TransducerId "transducer";
+    SweepId "sweep";
     FilterId "filter";
     CellLoopId "loop";
     ScriptId "script";
@@ -219,6 +222,7 @@ pub struct Program {
     pub texts: Interner<Text, Box<[u8]>>,
     pub integers: Interner<Integer, IBig>,
     pub transducers: PrimaryMap<TransducerId, Transducer>,
+    pub sweeps: PrimaryMap<SweepId, Sweep>,
     pub filters: PrimaryMap<FilterId, Filter>,
     pub cell_loops: PrimaryMap<CellLoopId, CellLoop>,
     pub scripts: PrimaryMap<ScriptId, Script>,
@@ -239,6 +243,7 @@ impl Program {
             texts: Interner::new(),
             integers: Interner::new(),
             transducers: PrimaryMap::new(),
+            sweeps: PrimaryMap::new(),
             filters: PrimaryMap::new(),
             cell_loops: PrimaryMap::new(),
             scripts: PrimaryMap::new(),

@@ -1,6 +1,8 @@
 //! Instructions.
 
-use super::{CellLoopId, FilterId, IntVar, Integer, ScriptId, Text, TransducerId, Value, Var};
+use super::{
+    CellLoopId, FilterId, IntVar, Integer, ScriptId, SweepId, Text, TransducerId, Value, Var,
+};
 use crate::shared::abi::{STATUS_ERROR, STATUS_LIMIT};
 use smallvec::SmallVec;
 
@@ -138,6 +140,12 @@ pub enum Op {
         transducer: TransducerId,
         state: Value,
     },
+    /// Runs a sweep, as if it had just read `history`, and gives the history that it stops with.
+    /// Both have their earliest bit highest.
+    Sweep {
+        sweep: SweepId,
+        history: Value,
+    },
 
     /// Gives -1 at the end of the input.
     ReadByte,
@@ -227,6 +235,7 @@ macro_rules! deque_ops {
             | Op::Length
             | Op::Rotate { .. }
             | Op::Transduce { .. }
+            | Op::Sweep { .. }
             | Op::WriteDeque { .. }
     };
 }
@@ -281,6 +290,7 @@ impl Op {
             Set(_, a)
             | Push { bits: a, .. }
             | Transduce { state: a, .. }
+            | Sweep { history: a, .. }
             | WriteByte(a)
             | FailIf { condition: a, .. } => *a = map(*a),
             Binary(_, a, b) | WriteRepeated { bytes: a, times: b, .. } => {
@@ -338,7 +348,8 @@ impl Op {
 
     pub fn has_value(self) -> bool {
         use Op::*;
-        self.is_pure() || matches!(self, Pop { .. } | Transduce { .. } | ReadByte | Filter(_))
+        self.is_pure()
+            || matches!(self, Pop { .. } | Transduce { .. } | Sweep { .. } | ReadByte | Filter(_))
     }
 
     /// Whether it can be dropped when nothing uses its value.

@@ -141,6 +141,7 @@ impl Program {
             Op::Rotate { from, count } => format!("rotate.{from} {count}"),
             Op::Length => "length".into(),
             Op::Transduce { transducer, state } => format!("transduce {transducer}, {state}"),
+            Op::Sweep { sweep, history } => format!("sweep {sweep}, {history}"),
             Op::WriteDeque { spaced: false } => "write_deque".into(),
             Op::WriteDeque { spaced: true } => "write_deque spaced".into(),
 
@@ -204,11 +205,14 @@ impl Program {
 
     fn write_tables(&self, f: &mut Formatter, blocks: &[Block]) -> fmt::Result {
         let mut transducers = BTreeSet::new();
+        let mut sweeps = BTreeSet::new();
         let mut filters = BTreeSet::new();
         let mut cell_loops = BTreeSet::new();
         for op in blocks.iter().flat_map(|&block| self.blocks[block].ops()) {
             if let Op::Transduce { transducer, .. } = op {
                 transducers.insert(transducer);
+            } else if let Op::Sweep { sweep, .. } = op {
+                sweeps.insert(sweep);
             } else if let Op::Filter(filter) = op {
                 filters.insert(filter);
             } else if let Op::FastForward { cell_loop, .. } = op {
@@ -219,6 +223,14 @@ impl Program {
             writeln!(f, "{id} reads from the {}:", self.transducers[id].reads_from)?;
             for (number, state) in self.transducers[id].states.iter().enumerate() {
                 writeln!(f, "  s{number}: {state}")?;
+            }
+        }
+        for id in sweeps {
+            let Sweep { reads_from, history, width, stop, writes } = &self.sweeps[id];
+            writeln!(f, "{id} reads {width} from the {reads_from}, with a history of {history}:")?;
+            writeln!(f, "  stop if {stop}")?;
+            for formula in writes {
+                writeln!(f, "  write {formula}")?;
             }
         }
         for id in filters {

@@ -29,6 +29,8 @@ pub enum Fault {
     BadTransition,
     #[error("a loop's forms do not match its cells")]
     BadForm,
+    #[error("a sweep's formula looks outside its window, or must be a constant and is not")]
+    BadFormula,
 }
 
 type Check<T = ()> = Result<T, Fault>;
@@ -108,6 +110,9 @@ impl BlockChecker<'_> {
             }
             Op::Transduce { transducer, .. } => {
                 check_transducer(program.transducers.get(transducer).ok_or(Fault::Dangling)?)
+            }
+            Op::Sweep { sweep, .. } => {
+                check_sweep(program.sweeps.get(sweep).ok_or(Fault::Dangling)?)
             }
 
             Op::WriteText(text) | Op::Note(text) | Op::Step(text) | Op::FailIfNegative(_, text) => {
@@ -225,6 +230,19 @@ fn check_transducer(transducer: &Transducer) -> Check {
             State::Return { .. } => true,
         };
         require(is_sound, Fault::BadTransition)?;
+    }
+    Ok(())
+}
+
+fn check_sweep(sweep: &Sweep) -> Check {
+    require(sweep.history <= LONGEST_HISTORY, Fault::BadCount)?;
+    check_count(sweep.width, WIDEST_WINDOW - sweep.history)?;
+    require(sweep.writes.len() <= MAX_BITS.into(), Fault::BadCount)?;
+    require(sweep.stop.fits(sweep.window()), Fault::BadFormula)?;
+    let keeps_length = sweep.writes.len() == sweep.width.into();
+    for formula in &sweep.writes {
+        let is_constant = matches!(formula, Formula::Constant(_));
+        require(is_constant || keeps_length && formula.fits(sweep.window()), Fault::BadFormula)?;
     }
     Ok(())
 }

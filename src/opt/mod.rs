@@ -23,6 +23,7 @@ mod rotations;
 mod sandbox;
 mod simplify_cfg;
 mod states;
+mod sweeps;
 mod switches;
 mod transducers;
 
@@ -61,7 +62,7 @@ const STATIC: &[Pass] = passes![
     // Loops over words.
     leap,
     // The deque's states, while every pop is still a single bit. The quickest forms come first.
-    rotations, simplify_cfg, transducers, simplify_cfg,
+    rotations, simplify_cfg, sweeps, transducers, simplify_cfg,
     // The rest of the deque's code.
     switches, known_lengths, simplify_cfg, merge_pops, forward_bits, fold, dead_code, simplify_cfg,
 ];

@@ -90,13 +90,15 @@ fn partial_evaluation_can_stop_anywhere() {
 /// Just after the transducer, the switch on its exit has a return that this frame cannot take.
 #[test]
 fn partial_evaluation_can_stop_at_every_step_of_a_transducer_with_calls() {
-    let subject = Subject::new(Language::BitQueue, ":f(?(1 \" <) 0) 10 >f >f #", "");
-    for work in 0..60 {
+    let subject = Subject::new(Language::BitQueue, ":f(?(?(1\"<)01\"<)0) 11101100 >f >f #", "");
+    let expected = subject.interpret(&subject.compile(Level::None), WORK).unwrap();
+    assert!(expected.stdout.ends_with(b"\n"));
+    for work in 0..90 {
         let mut program = subject.compile(Level::Static);
         assert!(has_transducer(&program), "{program}");
         opt::partial_evaluation::run_within(&mut program, work);
         assert_eq!(verify(&program), Ok(()), "after {work}");
-        assert_eq!(subject.interpret(&program, WORK).unwrap().stdout, b"10\n");
+        assert_eq!(subject.interpret(&program, WORK).as_ref(), Some(&expected));
     }
 }
 
@@ -116,13 +118,16 @@ fn executables_agree_with_the_interpreter() {
 #[test]
 fn long_runs_agree_with_plain_code() {
     let mut with_transducers = 0;
-    for_seeds(60, |rng| {
+    let mut with_sweeps = 0;
+    for_seeds(90, |rng| {
         let (subject, expected) = long_run(rng);
         let optimised = subject.compile(pick(rng, &LEVELS[1..]));
         with_transducers += usize::from(has_transducer(&optimised));
+        with_sweeps += usize::from(optimised.ops().any(|op| matches!(op, Op::Sweep { .. })));
         assert_eq!(subject.run_natively(&optimised, UnitSizes::USUAL), expected, "{subject}");
     });
     assert!(with_transducers >= 10, "only {with_transducers} programs had a transducer");
+    assert!(with_sweeps >= 10, "only {with_sweeps} programs had a sweep");
 }
 
 #[test]
@@ -146,8 +151,7 @@ fn large_programs_agree_on_every_target() {
 }
 
 fn has_transducer(program: &Program) -> bool {
-    let mut ops = program.blocks.values().flat_map(|block| block.ops());
-    ops.any(|op| matches!(op, Op::Transduce { .. }))
+    program.ops().any(|op| matches!(op, Op::Transduce { .. }))
 }
 
 fn long_run(rng: &mut Rng) -> (Subject, Outcome) {

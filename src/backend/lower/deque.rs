@@ -56,20 +56,36 @@ impl Lowering<'_, '_> {
         }
     }
 
+    /// A word of the bits at one end, the outermost lowest at the back and highest at the front.
+    pub(super) fn load_end(&mut self, end: End) -> Value {
+        if end == End::Back {
+            let back = self.get(Slot::Back);
+            return self.bits_from(back, 64);
+        }
+        let front = self.get(Slot::Front);
+        let (address, unused) = self.locate_front(front);
+        let word = self.ins().load(I64, unaligned(), address, -8);
+        self.binary(Shl, word, unused)
+    }
+
     /// Stores a whole word: the new bits, with as many of the older ones above them as fit.
     fn push_back(&mut self, count: u8, bits: Value) {
-        let back = self.get(Slot::Back);
         let older = match self.registers.newest {
             Some(register) => self.builder.use_var(register),
-            None => self.bits_from(back, 64),
+            None => self.load_end(End::Back),
         };
         let older = self.with_constant(Shl, older, count);
         let newest = self.binary(Or, older, bits);
+        let back = self.get(Slot::Back);
+        let back = self.with_constant(Sub, back, count);
+        self.store_back(back, newest);
+    }
+
+    /// Moves the back, and makes `newest` the word that [`Self::load_end`] would give.
+    pub(super) fn store_back(&mut self, back: Value, newest: Value) {
         if let Some(register) = self.registers.newest {
             self.builder.def_var(register, newest);
         }
-
-        let back = self.with_constant(Sub, back, count);
         self.set(Slot::Back, back);
         let (address, shift) = self.locate(back);
         let word = self.binary(Shl, newest, shift);
@@ -78,19 +94,20 @@ impl Lowering<'_, '_> {
 
     /// The mirror image: the new bits are at the top of the word.
     fn push_front(&mut self, count: u8, bits: Value) {
-        let front = self.get(Slot::Front);
-        let (end, unused) = self.locate_front(front);
-        let word = self.ins().load(I64, unaligned(), end, -8);
-        let older = self.binary(Shl, word, unused);
+        let older = self.load_end(End::Front);
         let older = self.with_constant(Shr, older, count);
         let bits = self.with_constant(Shl, bits, 64 - count);
         let newest = self.binary(Or, older, bits);
-
+        let front = self.get(Slot::Front);
         let front = self.with_constant(Add, front, count);
+        self.store_front(front, newest);
+    }
+
+    pub(super) fn store_front(&mut self, front: Value, newest: Value) {
         self.set(Slot::Front, front);
-        let (end, unused) = self.locate_front(front);
+        let (address, unused) = self.locate_front(front);
         let word = self.binary(Shr, newest, unused);
-        self.ins().store(unaligned(), word, end, -8);
+        self.ins().store(unaligned(), word, address, -8);
     }
 
     pub(super) fn pop(&mut self, end: End, count: u8, if_short: IfShort) -> Value {

@@ -13,6 +13,8 @@ mod integers;
 mod io;
 mod registers;
 mod room;
+mod stream;
+mod sweep;
 mod tagged;
 mod tape;
 
@@ -161,6 +163,9 @@ impl<'f> Lowering<'_, 'f> {
             Op::Transduce { transducer, state } => {
                 let table = self.word(self.handle(Item::Transducer(transducer)));
                 return self.call(Runtime::Transduce, &[table, value(state)]);
+            }
+            Op::Sweep { sweep, history } => {
+                return Some(self.sweep(&self.backend.program.sweeps[sweep], value(history)));
             }
             Op::WriteDeque { spaced } => {
                 self.call_with_constants(Runtime::WriteDeque, &[spaced.into()]);

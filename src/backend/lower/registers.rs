@@ -78,10 +78,12 @@ impl Registers {
         for slot in slots_used(program, unit) {
             registers.slots.insert(slot, builder.declare_var(I64));
         }
-        let is_queue = !unit.ops(program).any(|op| {
-            matches!(op, Op::Push { end: End::Front, .. } | Op::Pop { end: End::Back, .. })
+        let is_queue = unit.ops(program).all(|op| match op {
+            Op::Sweep { sweep, .. } => program.sweeps[sweep].reads_from == End::Front,
+            _ => !matches!(op, Op::Push { end: End::Front, .. } | Op::Pop { end: End::Back, .. }),
         });
-        if is_queue && unit.ops(program).any(|op| matches!(op, Op::Push { .. })) {
+        let pushes = unit.ops(program).any(|op| matches!(op, Op::Push { .. } | Op::Sweep { .. }));
+        if is_queue && pushes {
             registers.newest = Some(builder.declare_var(I64));
         }
         registers
@@ -98,7 +100,9 @@ fn slots_used(program: &Program, unit: &Unit) -> BTreeSet<Slot> {
     for op in unit.ops(program) {
         match op {
             Op::Get(var) | Op::Set(var, _) => slots.extend([Slot::Var(var)]),
-            Op::Push { .. } | Op::Pop { .. } => slots.extend([Slot::Back, Slot::Front]),
+            Op::Push { .. } | Op::Pop { .. } | Op::Sweep { .. } => {
+                slots.extend([Slot::Back, Slot::Front])
+            }
             place_ops!() => slots.extend(op.places().into_iter().map(|place| match place {
                 Place::Var(var) => Slot::IntVar(var),
                 Place::Cell(_) => Slot::Cell,

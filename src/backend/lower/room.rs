@@ -51,22 +51,24 @@ pub fn loop_headers(program: &Program, unit: &Unit) -> FxHashSet<Block> {
 
 impl Lowering<'_, '_> {
     pub(super) fn make_room(&mut self, pushes: InlinePushes) {
-        use IntCC::{UnsignedGreaterThan, UnsignedGreaterThanOrEqual, UnsignedLessThan};
         if pushes.back {
-            self.check(Slot::Back, UnsignedLessThan, field!(back_limit), Runtime::MakeDequeRoom);
+            self.make_room_at(End::Back);
         }
         if pushes.front {
-            self.check(
-                Slot::Front,
-                UnsignedGreaterThan,
-                field!(front_limit),
-                Runtime::MakeDequeRoom,
-            );
+            self.make_room_at(End::Front);
         }
         if pushes.frames {
-            let limit = field!(frame_limit);
-            self.check(Slot::FrameTop, UnsignedGreaterThanOrEqual, limit, Runtime::MakeFrameRoom);
+            let beyond = IntCC::UnsignedGreaterThanOrEqual;
+            self.check(Slot::FrameTop, beyond, field!(frame_limit), Runtime::MakeFrameRoom);
         }
+    }
+
+    pub(super) fn make_room_at(&mut self, end: End) {
+        let (slot, beyond, limit) = match end {
+            End::Back => (Slot::Back, IntCC::UnsignedLessThan, field!(back_limit)),
+            End::Front => (Slot::Front, IntCC::UnsignedGreaterThan, field!(front_limit)),
+        };
+        self.check(slot, beyond, limit, Runtime::MakeDequeRoom);
     }
 
     fn check(&mut self, slot: Slot, beyond: IntCC, limit: i32, make_room: Runtime) {

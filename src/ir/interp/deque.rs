@@ -1,7 +1,7 @@
-//! The deque, and transducers.
+//! The deque, with its sweeps and transducers.
 
 use super::{Host, Interpreter, Progress, Stop};
-use crate::ir::{End, IfShort, Next, State, Transducer, Transition, Value};
+use crate::ir::{End, IfShort, Next, State, Sweep, Transducer, Transition, Value};
 
 impl Interpreter {
     fn push_bit(&mut self, end: End, bit: bool) {
@@ -67,6 +67,33 @@ impl Interpreter {
         }
         self.work += digits.len() as u64;
         host.write(&digits)
+    }
+
+    /// Takes one cell.
+    pub(super) fn sweep(&mut self, sweep: &Sweep, start: Value) -> Progress {
+        let history_mask = (1 << sweep.history) - 1;
+        let history = self.progress.unwrap_or(self.value(start)) & history_mask;
+        let length = self.deque.len();
+        if length < sweep.width.into() {
+            return Progress::Done(history);
+        }
+        let mut window = history as u32;
+        for index in 0..sweep.width.into() {
+            let place = if sweep.reads_from == End::Front { index } else { length - 1 - index };
+            window = window << 1 | u32::from(self.deque[place]);
+        }
+        if sweep.stop.holds(window, sweep.window()) {
+            return Progress::Done(history);
+        }
+        for _ in 0..sweep.width {
+            self.pop_bit(sweep.reads_from);
+        }
+        for formula in &sweep.writes {
+            self.push_bit(sweep.reads_from.opposite(), formula.holds(window, sweep.window()));
+        }
+        self.work += u64::from(sweep.window()) + sweep.writes.len() as u64;
+        self.progress = Some(i64::from(window) & history_mask);
+        Progress::Unfinished
     }
 
     /// Takes one transition.

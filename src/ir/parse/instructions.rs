@@ -104,6 +104,10 @@ impl Reader<'_, '_> {
                 transducer: TransducerId::new(self.line.numbered("transducer")?),
                 state: self.value()?,
             },
+            "sweep" => Op::Sweep {
+                sweep: SweepId::new(self.line.numbered("sweep")?),
+                history: self.value()?,
+            },
             "write_deque" => Op::WriteDeque { spaced: self.line.accept("spaced") },
 
             "read_byte" => Op::ReadByte,

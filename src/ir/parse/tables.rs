@@ -8,6 +8,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 #[derive(Clone, Copy)]
 pub enum Table {
     Transducer(TransducerId),
+    Sweep(SweepId),
     Filter(FilterId),
     CellLoop(CellLoopId),
 }
@@ -28,6 +29,8 @@ impl Table {
             let reads_from = line.variant(&[End::Front, End::Back])?;
             let empty = Transducer { reads_from, states: Vec::new() };
             Self::Transducer(define(&mut program.transducers, index, empty))
+        } else if let Some(index) = line.try_numbered("sweep") {
+            Self::Sweep(define(&mut program.sweeps, index, sweep_heading(line)?))
         } else if let Some(index) = line.try_numbered("filter") {
             line.expect("has")?;
             let empty = Filter { states: vec![[None; 256]; line.number()?] };
@@ -52,6 +55,7 @@ impl Table {
                 states.push(state(line)?);
                 Ok(())
             }
+            Self::Sweep(id) => sweep_line(line, &mut program.sweeps[id]),
             Self::Filter(id) => filter_line(line, program, id),
             Self::CellLoop(id) => cell_loop_line(line, &mut program.cell_loops[id]),
         }
@@ -89,6 +93,44 @@ fn next(line: &mut Line) -> Result<Next> {
     match line.accept("exit") {
         true => line.number().map(Next::Exit),
         false => line.numbered("s").map(Next::State),
+    }
+}
+
+fn sweep_heading(line: &mut Line) -> Result<Sweep> {
+    line.expect("reads")?;
+    let width = line.number()?;
+    line.expect("from the")?;
+    let reads_from = line.variant(&[End::Front, End::Back])?;
+    line.expect(", with a history of")?;
+    let history = line.number()?;
+    Ok(Sweep { reads_from, history, width, stop: Formula::Constant(false), writes: Vec::new() })
+}
+
+fn sweep_line(line: &mut Line, sweep: &mut Sweep) -> Result<()> {
+    if line.accept("stop if") {
+        sweep.stop = formula(line)?;
+    } else {
+        line.expect("write")?;
+        sweep.writes.push(formula(line)?);
+    }
+    Ok(())
+}
+
+fn formula(line: &mut Line) -> Result<Formula> {
+    if line.accept("!") {
+        return Ok(Formula::Not(formula(line)?.into()));
+    }
+    if line.accept("(") {
+        let left = formula(line)?;
+        let gates = [Gate::And, Gate::Or, Gate::Xor];
+        let gate = gates.into_iter().find(|gate| line.accept(gate.symbol()));
+        let inputs = [left, formula(line)?];
+        line.expect(")")?;
+        return Ok(Formula::Gate(gate.ok_or("expected a gate")?, inputs.into()));
+    }
+    match line.try_numbered("x") {
+        Some(index) => Ok(Formula::Bit(index)),
+        None => Ok(Formula::Constant(line.number::<u8>()? != 0)),
     }
 }
 

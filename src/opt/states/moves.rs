@@ -1,4 +1,5 @@
-//! Runs code from a block where no variable is live, for as long as it only pushes.
+//! Runs code from a block where no variable is live, for as long as it only pushes, or takes back
+//! what it has pushed.
 
 use crate::ir::builder::Code;
 use crate::ir::*;
@@ -65,17 +66,23 @@ impl<'a> Walker<'a> {
         self.liveness.at_start(block) == 0
     }
 
-    /// Whether the block, from `start` on, only computes, pushes, and goes on in a simple way.
-    pub fn only_pushes(&self, data: &BlockData, start: usize) -> bool {
+    /// Whether the block, from `start` on, only computes, pushes, and goes on in a simple way. It
+    /// may also pop as many bits as have been `pushed` before it.
+    pub fn only_pushes(&self, data: &BlockData, start: usize, mut pushed: usize) -> bool {
         let goes_on = match data.terminator {
             Terminator::Jump(_) | Terminator::Branch(..) | Terminator::Halt => true,
             Terminator::Return(_) => self.liveness.after_return() == 0,
             Terminator::Switch(..) | Terminator::Repeat(..) | Terminator::Call(_) => false,
         };
+        let writes_at = self.reads_from.opposite();
+        for op in data.ops().skip(start).filter(|op| !op.is_scalar()) {
+            match op {
+                Op::Push { end, .. } if end == writes_at => {}
+                Op::Pop { end, count: 1, .. } if end == writes_at && pushed > 0 => pushed -= 1,
+                _ => return false,
+            }
+        }
         goes_on
-            && data.ops().skip(start).all(|op| {
-                op.is_scalar() || matches!(op, Op::Push { end, .. } if end != self.reads_from)
-            })
     }
 
     /// `block` must be self-contained. If it starts with a pop, `popped` is the bit.
@@ -83,12 +90,14 @@ impl<'a> Walker<'a> {
         let mut effects = Effects::default();
         for _ in 0..MOST_BLOCKS {
             let data = &self.program.blocks[block];
-            if popped.is_none() && (self.budget < data.weight() || !self.only_pushes(data, 0)) {
+            let pushed_before = effects.output.len();
+            if popped.is_none()
+                && (self.budget < data.weight() || !self.only_pushes(data, 0, pushed_before))
+            {
                 break;
             }
-            let pushed_before = effects.output.len();
             let operand = effects.run(data, popped.take());
-            let work = data.weight() + effects.output.len() - pushed_before;
+            let work = data.weight() + effects.output.len().saturating_sub(pushed_before);
             self.budget = self.budget.saturating_sub(work);
             block = match data.terminator {
                 Terminator::Halt => return Move::default(),
@@ -114,7 +123,7 @@ struct Effects {
 
 impl Effects {
     /// Runs a block's instructions, and returns its terminator's operand, or 0 if it has none.
-    fn run(&mut self, data: &BlockData, popped: Option<i64>) -> i64 {
+    fn run(&mut self, data: &BlockData, mut popped: Option<i64>) -> i64 {
         let mut values = SmallVec::<[i64; 16]>::new();
         for op in data.ops() {
             let value = |value: Value| values[value.index()];
@@ -134,9 +143,14 @@ impl Effects {
                     self.output.extend(end.push_order(value(bits), count));
                     0
                 }
+                // The pop that starts a state comes first. Any other takes a pushed bit back.
+                Op::Pop { .. } => {
+                    let bit = popped.take().or_else(|| self.output.pop().map(i64::from));
+                    bit.expect("`only_pushes` has counted the bits")
+                }
                 #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
                 deque_ops!() | io_ops!() | place_ops!() | tape_ops!() => {
-                    popped.expect("only the pop that starts a state does anything else")
+                    unreachable!("`only_pushes` refuses it")
                 }
             };
             values.push(result);

@@ -33,7 +33,7 @@ impl Node {
         let data = &program.blocks[block];
         if let Some(Op::Pop { end, count: 1, if_short }) = data.ops().next()
             && end == reads_from
-            && walker.only_pushes(data, 1)
+            && walker.only_pushes(data, 1, 0)
         {
             let on_empty = match if_short {
                 IfShort::Zero => walker.walk(block, Some(0)),

@@ -1,14 +1,17 @@
 //! Seeded programs that run for millions of steps and then halt: long enough for a transducer's
 //! tables to be widened and replaced, and for the deque and the cells to slide and grow.
 
-use super::{assemble_bito, encode, integer, literal, several};
+use super::{assemble_bito, encode, integer, labels, literal, several, tapes};
 use crate::common::seeds::pick;
 use crate::common::subject::Subject;
 use esoc::Language;
 use fastrand::Rng;
 
 pub fn any(rng: &mut Rng) -> Subject {
-    pick(rng, &[automaton, automaton, automaton, automaton, pebbles, bito, two_bcmc])(rng)
+    pick(
+        rng,
+        &[automaton, automaton, automaton, automaton, passes, passes, pebbles, bito, two_bcmc],
+    )(rng)
 }
 
 fn automaton(rng: &mut Rng) -> Subject {
@@ -62,18 +65,13 @@ fn deque_counter(rules: &Rules, row: &str, digits: u32, mirrored: bool) -> Subje
             arm(one, 1)
         );
     }
-    text += "end:";
-    let operations = || text.split_whitespace();
-    let number = |label: &str| {
-        1 + operations()
-            .take_while(|word| word.strip_suffix(':') != Some(label))
-            .filter(|word| !word.ends_with(':'))
-            .count()
-    };
-    let resolved = operations().filter(|word| !word.ends_with(':')).map(|word| {
-        word.strip_prefix('@').map_or(word.into(), |label| format!("GOTO {}", number(label)))
-    });
-    Subject::new(Language::Bitdeque, &resolved.collect::<Vec<_>>().join(" "), "")
+    Subject::new(Language::Bitdeque, &labels::resolve(&(text + "end:")), "")
+}
+
+fn passes(rng: &mut Rng) -> Subject {
+    let cells = pick(rng, &[3, 25, 60, 150, 2000]);
+    let text = tapes::bitqueue_passes(rng, cells, (1_000_000 / cells).ilog2());
+    Subject::new(Language::BitQueue, &text, "")
 }
 
 /// Carries one pebble a step at a time to the next, with a walk across a growing gap for each step.

@@ -1,5 +1,6 @@
 //! Seeded random programs, shaped so that every pass finds something to do.
 
+mod labels;
 pub mod large_programs;
 pub mod long_runs;
 mod tapes;
@@ -31,10 +32,19 @@ pub fn of(language: Language, rng: &mut Rng) -> Subject {
     let reference = description(language).has_reference_dialect && rng.u8(..6) == 0;
     let (text, stdin) = match language {
         Language::BitQueue => {
-            let shape =
-                pick(rng, &[bitqueue_tangle, bitqueue_machine, bitqueue_filter, tapes::turning]);
+            let shape = pick(
+                rng,
+                &[
+                    bitqueue_tangle,
+                    bitqueue_machine,
+                    bitqueue_filter,
+                    tapes::turning,
+                    tapes::short_bitqueue,
+                ],
+            );
             (shape(rng), (0..rng.usize(..90)).map(|_| rng.u8(..)).collect())
         }
+        Language::Bitdeque if !reference && rng.bool() => (tapes::short_bitdeque(rng), Vec::new()),
         Language::Bitdeque => (bitdeque(rng, usize::from(!reference)), Vec::new()),
         Language::Pebbles => {
             (format!("]]{}[{}<>[<]]>", "~]".repeat(rng.usize(..70)), pebbles(rng, 2)), Vec::new())
