@@ -1,6 +1,6 @@
 //! Gives each function in the ABI's list a symbol that generated code can call.
 
-use crate::bits::{deque, transducer};
+use crate::bits::{deque, tips, transducer};
 use crate::integers::{cells, digits, fast_forward, int, stack_machine};
 use crate::io::{exit, filter, input, output};
 use crate::memory::frames;

@@ -59,6 +59,7 @@ pub struct Layout {
     pub units: Vec<Unit>,
     /// Whether the whole program is light enough for one unit.
     pub is_small: bool,
+    pub may_repeat: SecondaryMap<Block, bool>,
     unit_of: SecondaryMap<Block, u32>,
     /// [`Site::START`] for a block that is not an entry.
     sites: SecondaryMap<Block, Site>,
@@ -85,13 +86,15 @@ impl Layout {
 
         let is_small =
             in_order.iter().map(|component| component.weight).sum::<usize>() <= sizes.largest;
+        let may_repeat = graph::may_repeat(program, &components);
         let is_fast = match is_small {
             true => SecondaryMap::with_default(true),
-            false => choose_fast(program, &components, &in_order, sizes),
+            false => choose_fast(program, &components, &in_order, &may_repeat, sizes),
         };
         let mut layout = Self {
             units: vec![Unit::default()],
             is_small,
+            may_repeat,
             unit_of: SecondaryMap::new(),
             sites: SecondaryMap::new(),
             return_sites: SecondaryMap::new(),
@@ -229,11 +232,11 @@ fn choose_fast(
     program: &Program,
     components: &Components,
     in_order: &[Component],
+    may_repeat: &SecondaryMap<Block, bool>,
     sizes: UnitSizes,
 ) -> SecondaryMap<Block, bool> {
-    let repeats = graph::may_repeat(program, components);
     let mut candidates: Vec<&Component> =
-        in_order.iter().filter(|component| repeats[component.blocks[0]]).collect();
+        in_order.iter().filter(|component| may_repeat[component.blocks[0]]).collect();
     candidates.sort_by_key(|Component { blocks, weight }| {
         let is_simplest_loop = blocks.len() == 1 && components.is_cyclic(blocks[0].index());
         (is_simplest_loop, *weight > sizes.largest)

@@ -6,7 +6,7 @@ use super::{
 use crate::shared::abi::{STATUS_ERROR, STATUS_LIMIT};
 use smallvec::SmallVec;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum End {
     Front,
     Back,

@@ -2,4 +2,5 @@
 
 pub mod deque;
 mod direction;
+pub mod tips;
 pub mod transducer;

@@ -89,6 +89,18 @@ pub const STATUS_LIMIT: u8 = 3;
 pub const BACK: u64 = 0;
 pub const FRONT: u64 = 1;
 
+/// A *tip* holds the outermost bits of one end of the deque, up to 63 of them, in one word. A
+/// marker bit says how many there are. So the deque `a b c d e f g` could be:
+///
+/// ```text
+/// the front's tip         memory       the back's tip
+/// | a b 1 0 0 ... 0 |     c d e        | 0 ... 0 0 1 f g |
+/// ```
+///
+/// These are the tips with no bits, for [`BACK`] and [`FRONT`]. Both are empty when control is
+/// between units, or in any runtime function but those in `tips`.
+pub const EMPTY_TIPS: [u64; 2] = [1, 1 << 63];
+
 #[repr(C)]
 pub struct Header {
     /// The text that names the source in messages.
@@ -152,6 +164,8 @@ pub struct Globals {
     pub back_limit: Global,
     /// There is room for [`UNCHECKED_PUSHES`] while `front <= front_limit`.
     pub front_limit: Global,
+    /// See [`EMPTY_TIPS`].
+    pub tips: [Global; 2],
     /// The address just past the newest frame. A frame is the [`Site`] to return to.
     pub frame_top: Global,
     /// There is room for [`UNCHECKED_PUSHES`] while `frame_top < frame_limit`.
@@ -269,6 +283,14 @@ macro_rules! runtime_functions {
             PopOrZero = deque::pop_or_zero(end, count) -> u64;
             Rotate = deque::rotate(from, count);
             WriteDeque = deque::write(spaced);
+            /// Moves bits from a tip to memory, so that it has room for `count` more.
+            Spill = tips::spill(end, count);
+            /// Gives a tip at least `count` bits, or halts if the deque has too few.
+            RefillOrHalt = tips::refill_or_halt(end, count);
+            /// Gives a tip at least one bit, which is a 0 if the deque has none.
+            RefillOrZero = tips::refill_or_zero(end);
+            /// Moves all the bits of both tips to memory.
+            Settle = tips::settle();
             /// Returns the number of the exit taken.
             Transduce = transducer::run(offset, state) -> u64;
 

@@ -41,6 +41,7 @@ impl Lowering<'_, '_> {
         let layout = &self.backend.layout;
         if layout.ops(program).any(Op::uses_deque) {
             self.call(Runtime::MakeDequeRoom, &[]);
+            self.open_tips();
         }
         if layout.ops(program).any(Op::uses_cells) {
             self.open_cells(program.blank);
@@ -60,7 +61,7 @@ impl Lowering<'_, '_> {
         let leave = self.builder.create_block();
         let site = self.builder.append_block_param(dispatch, I64);
         let leaving_for = self.builder.append_block_param(leave, I64);
-        let pushes = InlinePushes::of(program, unit);
+        let pushes = InlinePushes::of(program, unit, self.access);
 
         self.set_origin(Span::default());
         self.load_registers(&self.registers.all());
@@ -209,6 +210,7 @@ impl Lowering<'_, '_> {
             };
         }
         self.builder.switch_to_block(leave);
+        self.settle();
         self.store_registers(&self.registers.all());
         self.ins().return_(&[leaving_for]);
 

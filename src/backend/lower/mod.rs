@@ -11,12 +11,14 @@ mod control;
 mod deque;
 mod integers;
 mod io;
+mod queue;
 mod registers;
 mod room;
 mod stream;
 mod sweep;
 mod tagged;
 mod tape;
+mod tips;
 
 use super::Backend;
 use super::data::{Item, end_code, position_code};
@@ -28,6 +30,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, Function, InstBuilder, SourceLoc, Value, types::I64};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
+use deque::Access;
 use registers::{Registers, Slot};
 use rustc_hash::FxHashMap;
 
@@ -65,12 +68,14 @@ pub fn lower(backend: &Backend, number: usize, marks_origins: bool) -> Function 
     let entry = builder.block_params(start)[1];
 
     let unit = &backend.layout.units[number];
-    let registers = Registers::declare(&mut builder, backend.program, unit);
+    let access = Access::choose(backend.program, &backend.layout, unit);
+    let registers = Registers::declare(&mut builder, backend.program, unit, access);
     let mut lowering = Lowering {
         backend,
         unit,
         builder,
         globals,
+        access,
         registers,
         callees: FxHashMap::default(),
         flow: Default::default(),
@@ -92,6 +97,7 @@ struct Lowering<'a, 'f> {
     builder: FunctionBuilder<'f>,
     /// The address of the runtime's [`Globals`](crate::shared::abi::Globals).
     globals: Value,
+    access: Access,
     registers: Registers,
     callees: FxHashMap<Runtime, calls::Callee>,
     flow: control::Flow,
@@ -139,6 +145,9 @@ impl<'f> Lowering<'_, 'f> {
     fn instruction(&mut self, op: Op, earlier: &[Option<Value>]) -> Option<Value> {
         let value =
             |operand: ir::Value| earlier[operand.index()].expect("the verifier checks operands");
+        if op.uses_deque() && !matches!(op, Op::Push { .. } | Op::Pop { .. }) {
+            self.settle();
+        }
         match op {
             Op::Const(constant) => return Some(self.word(constant)),
             Op::Get(var) => return Some(self.get(Slot::Var(var))),

@@ -2,6 +2,8 @@
 //! reaches the rest.
 
 use super::Lowering;
+use super::deque::Access;
+use crate::backend::data::end_code;
 use crate::backend::layout::Unit;
 use crate::backend::runtime::Runtime;
 use crate::ir::{End, IntVar, Op, Place, Program, Terminator, Var};
@@ -23,6 +25,7 @@ pub(super) use field;
 pub enum Slot {
     Back,
     Front,
+    Tip(End),
     FrameTop,
     Cell,
     Var(Var),
@@ -30,10 +33,15 @@ pub enum Slot {
 }
 
 impl Slot {
+    pub fn position_of(end: End) -> Self {
+        if end == End::Back { Self::Back } else { Self::Front }
+    }
+
     fn offset(self) -> i32 {
         match self {
             Self::Back => field!(back),
             Self::Front => field!(front),
+            Self::Tip(end) => field!(tips) + 8 * end_code(end) as i32,
             Self::FrameTop => field!(frame_top),
             Self::Cell => field!(cell),
             Self::Var(var) => field!(vars) + 8 * var.as_u32() as i32,
@@ -47,6 +55,9 @@ impl Slot {
         match function {
             MakeDequeRoom | Push | PushText | PopOrHalt | PopOrZero | Rotate | WriteDeque => {
                 &[Self::Back, Self::Front]
+            }
+            Spill | RefillOrHalt | RefillOrZero | Settle => {
+                &[Self::Back, Self::Front, Self::Tip(End::Back), Self::Tip(End::Front)]
             }
             Transduce => &[Self::Back, Self::Front, Self::FrameTop],
             MakeFrameRoom => &[Self::FrameTop],
@@ -63,28 +74,33 @@ impl Slot {
 #[derive(Default)]
 pub struct Registers {
     slots: BTreeMap<Slot, Variable>,
-    /// The bits at the back of the deque, newest lowest, so that a push need not load them. It is
-    /// kept only where the deque is a plain queue, as anything else would put it out of date.
+    /// The word at the end where a queue is written, so that a push need not load it.
     pub newest: Option<Variable>,
 }
 
 impl Registers {
     /// One for each slot that the unit uses, unless it is compact.
-    pub fn declare(builder: &mut FunctionBuilder, program: &Program, unit: &Unit) -> Self {
+    pub fn declare(
+        builder: &mut FunctionBuilder,
+        program: &Program,
+        unit: &Unit,
+        access: Access,
+    ) -> Self {
         let mut registers = Self::default();
         if unit.is_compact {
             return registers;
         }
-        for slot in slots_used(program, unit) {
-            registers.slots.insert(slot, builder.declare_var(I64));
+        let mut slots = slots_used(program, unit);
+        match access {
+            Access::Calls => {}
+            Access::Queue(_) => {
+                slots.extend([Slot::Back, Slot::Front]);
+                registers.newest = Some(builder.declare_var(I64));
+            }
+            Access::Tips => slots.extend([Slot::Tip(End::Back), Slot::Tip(End::Front)]),
         }
-        let is_queue = unit.ops(program).all(|op| match op {
-            Op::Sweep { sweep, .. } => program.sweeps[sweep].reads_from == End::Front,
-            _ => !matches!(op, Op::Push { end: End::Front, .. } | Op::Pop { end: End::Back, .. }),
-        });
-        let pushes = unit.ops(program).any(|op| matches!(op, Op::Push { .. } | Op::Sweep { .. }));
-        if is_queue && pushes {
-            registers.newest = Some(builder.declare_var(I64));
+        for slot in slots {
+            registers.slots.insert(slot, builder.declare_var(I64));
         }
         registers
     }
@@ -94,20 +110,17 @@ impl Registers {
     }
 }
 
-/// Those that the unit's own instructions use, rather than the runtime's.
+/// Those that the unit's own instructions use, rather than the runtime's, apart from the deque's.
 fn slots_used(program: &Program, unit: &Unit) -> BTreeSet<Slot> {
     let mut slots = BTreeSet::new();
     for op in unit.ops(program) {
         match op {
             Op::Get(var) | Op::Set(var, _) => slots.extend([Slot::Var(var)]),
-            Op::Push { .. } | Op::Pop { .. } | Op::Sweep { .. } => {
-                slots.extend([Slot::Back, Slot::Front])
-            }
             place_ops!() => slots.extend(op.places().into_iter().map(|place| match place {
                 Place::Var(var) => Slot::IntVar(var),
                 Place::Cell(_) => Slot::Cell,
             })),
-            #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
+            #[expect(unreachable_patterns, reason = "it takes the rest of this family")]
             scalar_ops!() | deque_ops!() | io_ops!() | tape_ops!() => {}
         }
     }
@@ -166,11 +179,32 @@ impl Lowering<'_, '_> {
             if self.registers.slots.contains_key(&slot) {
                 let value = self.load_field(slot.offset());
                 self.set(slot, value);
-                if let (Slot::Back, Some(newest)) = (slot, self.registers.newest) {
-                    let bits = self.bits_from(value, 64);
-                    self.builder.def_var(newest, bits);
-                }
             }
         }
+        if let Access::Queue(stream) = self.access
+            && let Some(newest) = self.registers.newest
+            && slots.contains(&Slot::position_of(stream.writes_at()))
+        {
+            let bits = self.load_end(stream.writes_at());
+            self.builder.def_var(newest, bits);
+        }
+    }
+
+    /// Keeps these slots in registers for the code that `write` writes, if the unit does not.
+    pub(super) fn with_registers<T>(
+        &mut self,
+        slots: &[Slot],
+        write: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let mut borrowed = slots.to_vec();
+        borrowed.retain(|slot| !self.registers.slots.contains_key(slot));
+        for &slot in &borrowed {
+            self.registers.slots.insert(slot, self.builder.declare_var(I64));
+        }
+        self.load_registers(&borrowed);
+        let result = write(self);
+        self.store_registers(&borrowed);
+        self.registers.slots.retain(|slot, _| !borrowed.contains(slot));
+        result
     }
 }

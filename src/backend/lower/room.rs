@@ -2,6 +2,7 @@
 //! room once in each loop, not at each push.
 
 use super::Lowering;
+use super::deque::Access;
 use super::registers::{Slot, field};
 use crate::backend::layout::Unit;
 use crate::backend::runtime::Runtime;
@@ -13,22 +14,19 @@ use rustc_hash::FxHashSet;
 /// Where a unit pushes without the runtime's help.
 #[derive(Clone, Copy)]
 pub struct InlinePushes {
-    back: bool,
-    front: bool,
+    bits: Option<End>,
     frames: bool,
 }
 
 impl InlinePushes {
-    pub fn of(program: &Program, unit: &Unit) -> Self {
-        let pushes_at = |wanted| {
-            !unit.is_compact
-                && unit.ops(program).any(|op| matches!(op, Op::Push { end, .. } if end == wanted))
+    pub fn of(program: &Program, unit: &Unit, access: Access) -> Self {
+        let pushes_bits = unit.ops(program).any(|op| matches!(op, Op::Push { .. }));
+        let bits = match access {
+            Access::Queue(stream) if pushes_bits => Some(stream.writes_at()),
+            Access::Queue(_) | Access::Calls | Access::Tips => None,
         };
-        Self {
-            back: pushes_at(End::Back),
-            front: pushes_at(End::Front),
-            frames: unit.terminators(program).any(|terminator| terminator.callee().is_some()),
-        }
+        let frames = unit.terminators(program).any(|terminator| terminator.callee().is_some());
+        Self { bits, frames }
     }
 }
 
@@ -51,11 +49,8 @@ pub fn loop_headers(program: &Program, unit: &Unit) -> FxHashSet<Block> {
 
 impl Lowering<'_, '_> {
     pub(super) fn make_room(&mut self, pushes: InlinePushes) {
-        if pushes.back {
-            self.make_room_at(End::Back);
-        }
-        if pushes.front {
-            self.make_room_at(End::Front);
+        if let Some(end) = pushes.bits {
+            self.make_room_at(end);
         }
         if pushes.frames {
             let beyond = IntCC::UnsignedGreaterThanOrEqual;

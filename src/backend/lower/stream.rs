@@ -11,20 +11,23 @@
 //! ```
 
 use super::Lowering;
-use super::registers::Slot;
-use crate::ir::Binary::{Add, Shl, Shr, Sub};
+use crate::ir::Binary::{Shl, Shr};
 use crate::ir::End;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 /// How many places of a loaded word are sure to be the deque's bits.
 pub const SURE_PLACES: i64 = 57;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Stream {
     pub reads_from: End,
 }
 
 impl Stream {
+    pub fn writes_at(self) -> End {
+        self.reads_from.opposite()
+    }
+
     fn is_forward(self) -> bool {
         self.reads_from == End::Front
     }
@@ -67,25 +70,7 @@ impl Stream {
     pub fn load_written(self, code: &mut Lowering) -> Value {
         match code.registers.newest {
             Some(register) => code.builder.use_var(register),
-            None => code.load_end(self.reads_from.opposite()),
-        }
-    }
-
-    /// Takes `read` bits from one end, and adds the last `count` places of `written` at the other.
-    /// Its earlier places must be what [`Self::load_written`] gave, moved up to make room.
-    pub fn advance(self, code: &mut Lowering, read: Value, written: Value, count: Value) {
-        let back = code.get(Slot::Back);
-        let front = code.get(Slot::Front);
-        if self.is_forward() {
-            let front = code.binary(Sub, front, read);
-            code.set(Slot::Front, front);
-            let back = code.binary(Sub, back, count);
-            code.store_back(back, written);
-        } else {
-            let back = code.binary(Add, back, read);
-            code.set(Slot::Back, back);
-            let front = code.binary(Add, front, count);
-            code.store_front(front, written);
+            None => code.load_end(self.writes_at()),
         }
     }
 }

@@ -12,6 +12,7 @@
 //! ```
 
 use super::Lowering;
+use super::registers::Slot;
 use super::stream::{SURE_PLACES, Stream};
 use crate::ir::Binary::{And, Min, Mul, Or, Sub, Xor};
 use crate::ir::{Formula, Gate, Sweep};
@@ -48,12 +49,16 @@ struct Batch {
 }
 
 impl Lowering<'_, '_> {
+    pub(super) fn sweep(&mut self, sweep: &Sweep, history: Value) -> Value {
+        self.with_registers(&[Slot::Back, Slot::Front], |this| this.sweep_loop(sweep, history))
+    }
+
     /// ```text
     ///          ┌── no stop: take the whole word ──┐
     /// ──► top ─┤                                  ├──► top
     ///          └── take the cells before the stop ┴──► done, unless it took all that there were
     /// ```
-    pub(super) fn sweep(&mut self, sweep: &Sweep, history: Value) -> Value {
+    fn sweep_loop(&mut self, sweep: &Sweep, history: Value) -> Value {
         let cells = MAX_BITS / sweep.width.max(sweep.writes.len() as u8);
         let shape = Shape { sweep, stream: Stream { reads_from: sweep.reads_from }, cells };
         let top = self.builder.create_block();
@@ -205,8 +210,9 @@ impl Shape<'_> {
         let new = stream.shifted(code, new, 1);
         let older = stream.earlier(code, carried.written, count);
         let written = code.binary(Or, older, new);
-        stream.advance(code, read, written, count);
-        code.make_room_at(self.sweep.reads_from.opposite());
+        code.retract(stream.reads_from, read);
+        code.extend(stream.writes_at(), count, written);
+        code.make_room_at(stream.writes_at());
 
         let history = stream.earlier(code, batch.word, read);
         let history = code.with_constant(And, history, stream.mask(0..self.sweep.history));

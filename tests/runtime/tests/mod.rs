@@ -14,6 +14,7 @@ mod integers;
 mod libc_substitutes;
 mod memory;
 mod streams;
+mod tips;
 mod transducers;
 
 pub fn all() -> impl Iterator<Item = (&'static str, fn())> {
@@ -24,6 +25,7 @@ pub fn all() -> impl Iterator<Item = (&'static str, fn())> {
         libc_substitutes::TESTS,
         memory::TESTS,
         streams::TESTS,
+        tips::TESTS,
         transducers::TESTS,
     ];
     let tests = files.into_iter().flatten();

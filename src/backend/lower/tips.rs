@@ -1,0 +1,67 @@
+//! The deque with the outermost bits of each end in a register, its [tip](EMPTY_TIPS). A push or a
+//! pop is then a test and a shift, and only one in some dozens needs the runtime and memory.
+//!
+//! This suits a stack, or a tape that is turned both ways. In memory, each pop would have to wait
+//! for the push before it to be stored.
+
+use super::Lowering;
+use super::deque::Access;
+use super::registers::Slot;
+use crate::backend::data::end_code;
+use crate::backend::runtime::Runtime;
+use crate::ir::Binary::{And, Shl, Shr};
+use crate::ir::{End, IfShort};
+use crate::shared::abi::EMPTY_TIPS;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+impl Lowering<'_, '_> {
+    pub(super) fn open_tips(&mut self) {
+        for end in [End::Back, End::Front] {
+            let empty = self.word(EMPTY_TIPS[end_code(end) as usize] as i64);
+            self.set(Slot::Tip(end), empty);
+        }
+    }
+
+    pub(super) fn push_on_tip(&mut self, end: End, count: u8, bits: Value) {
+        let tip = self.get(Slot::Tip(end));
+        let would_be_lost = match end {
+            End::Back => self.with_constant(Shr, tip, 64 - count),
+            End::Front => self.with_constant(And, tip, (1i64 << count) - 1),
+        };
+        self.call_if(would_be_lost, Runtime::Spill, &[end_code(end) as i64, count.into()]);
+        let tip = self.get(Slot::Tip(end));
+        let tip = self.with_pushed(end, tip, count, bits);
+        self.set(Slot::Tip(end), tip);
+    }
+
+    pub(super) fn pop_from_tip(&mut self, end: End, count: u8, if_short: IfShort) -> Value {
+        // With too few bits, the marker would go too.
+        let outwards = if end == End::Back { Shr } else { Shl };
+        let tip = self.get(Slot::Tip(end));
+        let rest = self.with_constant(outwards, tip, count);
+        let zero = self.word(0);
+        let is_short = self.ins().icmp(IntCC::Equal, rest, zero);
+        let code = end_code(end) as i64;
+        match if_short {
+            IfShort::Zero => self.call_if(is_short, Runtime::RefillOrZero, &[code]),
+            IfShort::Halt | IfShort::Impossible => {
+                self.call_if(is_short, Runtime::RefillOrHalt, &[code, count.into()])
+            }
+        }
+        let tip = self.get(Slot::Tip(end));
+        let rest = self.with_constant(outwards, tip, count);
+        self.set(Slot::Tip(end), rest);
+        match end {
+            End::Back => self.with_constant(And, tip, (1i64 << count) - 1),
+            End::Front => self.with_constant(Shr, tip, 64 - count),
+        }
+    }
+
+    /// Puts the whole deque in memory, for anything but a push or a pop.
+    pub(super) fn settle(&mut self) {
+        if self.access == Access::Tips {
+            self.call(Runtime::Settle, &[]);
+        }
+    }
+}
