@@ -43,7 +43,7 @@ impl Item {
             RunScript(script) => smallvec![Self::Script(script)],
 
             scalar_ops!() | Push { .. } | Pop { .. } | Length | WriteDeque { .. } => smallvec![],
-            Rotate { .. } | Sweep { .. } => smallvec![],
+            Rotate { .. } | Sweep { .. } | Pays(_) => smallvec![],
             ReadByte | WriteByte(_) | WriteRepeated { .. } | Step(_) => smallvec![],
             Copy { .. } | Swap(..) | Add { .. } | Clamp(_) | Saturate(_) | WriteInt(_) => {
                 smallvec![]

@@ -36,7 +36,7 @@ mod sweep;
 mod tables;
 pub mod verify;
 
-pub use op::{Binary, End, Failure, IfShort, Op, Place};
+pub use op::{Binary, End, Failure, IfShort, Op, Place, Shortcut};
 pub(crate) use op::{deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
 pub use sweep::{Formula, Gate, LONGEST_HISTORY, Sweep, WIDEST_WINDOW};
 pub use tables::{

@@ -55,6 +55,13 @@ impl Failure {
     }
 }
 
+/// Something that does a loop's work quickly, but takes time to start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shortcut {
+    Sweep(SweepId),
+    Transducer(TransducerId),
+}
+
 /// Where an unbounded integer lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Place {
@@ -146,6 +153,9 @@ pub enum Op {
         sweep: SweepId,
         history: Value,
     },
+    /// Gives 0 for a while after the shortcut has stopped too soon to be worth starting. This is
+    /// only advice: the program must do the same whichever bit it gives.
+    Pays(Shortcut),
 
     /// Gives -1 at the end of the input.
     ReadByte,
@@ -236,6 +246,7 @@ macro_rules! deque_ops {
             | Op::Rotate { .. }
             | Op::Transduce { .. }
             | Op::Sweep { .. }
+            | Op::Pays(_)
             | Op::WriteDeque { .. }
     };
 }
@@ -303,7 +314,7 @@ impl Op {
                 *c = map(*c);
             }
             Const(_) | Get(_) | PushText { .. } | Pop { .. } | Length | WriteDeque { .. } => {}
-            Rotate { .. } | ReadByte | WriteText(_) | Filter(_) | Note(_) | Step(_) => {}
+            Rotate { .. } | Pays(_) | ReadByte | WriteText(_) | Filter(_) | Note(_) | Step(_) => {}
             place_ops!() | tape_ops!() => {}
         }
         self
@@ -349,7 +360,10 @@ impl Op {
     pub fn has_value(self) -> bool {
         use Op::*;
         self.is_pure()
-            || matches!(self, Pop { .. } | Transduce { .. } | Sweep { .. } | ReadByte | Filter(_))
+            || matches!(
+                self,
+                Pop { .. } | Transduce { .. } | Sweep { .. } | Pays(_) | ReadByte | Filter(_)
+            )
     }
 
     /// Whether it can be dropped when nothing uses its value.

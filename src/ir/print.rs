@@ -142,6 +142,8 @@ impl Program {
             Op::Length => "length".into(),
             Op::Transduce { transducer, state } => format!("transduce {transducer}, {state}"),
             Op::Sweep { sweep, history } => format!("sweep {sweep}, {history}"),
+            Op::Pays(Shortcut::Sweep(sweep)) => format!("pays {sweep}"),
+            Op::Pays(Shortcut::Transducer(transducer)) => format!("pays {transducer}"),
             Op::WriteDeque { spaced: false } => "write_deque".into(),
             Op::WriteDeque { spaced: true } => "write_deque spaced".into(),
 

@@ -136,7 +136,9 @@ impl BlockChecker<'_> {
 
             Op::Const(_) | Op::Binary(..) | Op::Length | Op::WriteDeque { .. } => Ok(()),
             Op::ReadByte | Op::WriteByte(_) | Op::Seek(_) | Op::WriteStack => Ok(()),
-            Op::Rotate { .. } | Op::Copy { .. } | Op::Swap(..) | Op::Add { .. } => Ok(()),
+            Op::Rotate { .. } | Op::Pays(_) | Op::Copy { .. } | Op::Swap(..) | Op::Add { .. } => {
+                Ok(())
+            }
             Op::Clamp(_) | Op::Saturate(_) | Op::WriteInt(_) => Ok(()),
         }
     }
@@ -144,14 +146,16 @@ impl BlockChecker<'_> {
     fn result_type(&self, op: Op) -> Check<Option<Type>> {
         use Binary::{And, Eq, Less, Or, Xor};
         Ok(match op {
-            Op::Const(0 | 1) | Op::Pop { count: 1, .. } | Op::Binary(Eq | Less, ..) => {
-                Some(Type::Bit)
-            }
+            Op::Const(0 | 1)
+            | Op::Pop { count: 1, .. }
+            | Op::Pays(_)
+            | Op::Binary(Eq | Less, ..) => Some(Type::Bit),
             Op::Get(var) => Some(self.type_of_var(var)?),
             Op::Binary(And, a, b) => Some(self.type_of(a)?.min(self.type_of(b)?)),
             Op::Binary(Or | Xor, a, b) | Op::Select(_, a, b) => {
                 Some(self.type_of(a)?.max(self.type_of(b)?))
             }
+            #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
             Op::Const(_)
             | Op::Binary(..)
             | Op::Set(..)

@@ -82,6 +82,8 @@ pub const UNCHECKED_PUSHES: usize = 4096;
 pub const CELL_REACH: i8 = 64;
 pub const MAX_VARS: usize = 64;
 pub const MAX_INT_VARS: usize = 128;
+/// A program with more shortcuts than this shares the records, which can only cost time.
+pub const BACK_OFFS: usize = 128;
 
 pub const STATUS_ERROR: u8 = 1;
 pub const STATUS_LIMIT: u8 = 3;
@@ -183,6 +185,16 @@ pub struct Globals {
     pub stack_floor: Global,
     pub vars: [Global; MAX_VARS],
     pub int_vars: [Global; MAX_INT_VARS],
+    pub back_offs: [BackOff; BACK_OFFS],
+}
+
+/// What generated code remembers of a shortcut that has not been paying.
+#[repr(C)]
+pub struct BackOff {
+    /// How many more times to pass it by. It may be negative.
+    pub skips: Global,
+    /// What `skips` becomes if the next run is short too.
+    pub next_skips: Global,
 }
 
 impl Globals {

@@ -41,7 +41,7 @@ impl Lowering<'_, '_> {
         let layout = &self.backend.layout;
         if layout.ops(program).any(Op::uses_deque) {
             self.call(Runtime::MakeDequeRoom, &[]);
-            self.open_tips();
+            self.empty_tips();
         }
         if layout.ops(program).any(Op::uses_cells) {
             self.open_cells(program.blank);
@@ -210,8 +210,7 @@ impl Lowering<'_, '_> {
             };
         }
         self.builder.switch_to_block(leave);
-        self.settle();
-        self.store_registers(&self.registers.all());
+        self.settled(|this| this.store_registers(&this.registers.all()));
         self.ins().return_(&[leaving_for]);
 
         if let Some(halt) = self.flow.halt {

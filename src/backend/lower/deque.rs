@@ -3,10 +3,10 @@
 use super::Lowering;
 use super::registers::Slot;
 use super::stream::Stream;
-use crate::backend::data::end_code;
+use crate::backend::data::{Item, end_code};
 use crate::backend::layout::{Layout, Unit};
 use crate::backend::runtime::Runtime;
-use crate::ir::{Binary, End, IfShort, Op, Program};
+use crate::ir::{Binary, End, IfShort, Op, Program, Shortcut, TransducerId};
 use cranelift_codegen::ir::Value;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -81,5 +81,13 @@ impl Lowering<'_, '_> {
                 self.call_for_value(function, &arguments)
             }
         }
+    }
+
+    pub(super) fn transduce(&mut self, id: TransducerId, state: Value) -> Value {
+        let reads_from = self.backend.program.transducers[id].reads_from;
+        self.noting_distance(Shortcut::Transducer(id), reads_from, |this| {
+            let table = this.word(this.handle(Item::Transducer(id)));
+            this.call_for_value(Runtime::Transduce, &[table, state])
+        })
     }
 }

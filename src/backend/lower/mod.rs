@@ -6,6 +6,7 @@
 //! says that no more branches to it will come. A block inside one operation is sealed at once; the
 //! IR's own blocks, which a loop may lead back to, are sealed at the end.
 
+mod back_off;
 mod calls;
 mod control;
 mod deque;
@@ -33,6 +34,7 @@ use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContex
 use deque::Access;
 use registers::{Registers, Slot};
 use rustc_hash::FxHashMap;
+use tips::needs_whole_deque;
 
 /// CLIF names a function by two numbers: one of these, and an index.
 const RUNTIME_NAMESPACE: u32 = 0;
@@ -136,7 +138,8 @@ impl<'f> Lowering<'_, 'f> {
         let mut values = Vec::with_capacity(data.insts.len());
         for inst in &data.insts {
             self.set_origin(inst.span);
-            let value = self.instruction(inst.op, &values);
+            let lower = |this: &mut Self| this.instruction(inst.op, &values);
+            let value = if needs_whole_deque(inst.op) { self.settled(lower) } else { lower(self) };
             values.push(value);
         }
         values
@@ -145,9 +148,6 @@ impl<'f> Lowering<'_, 'f> {
     fn instruction(&mut self, op: Op, earlier: &[Option<Value>]) -> Option<Value> {
         let value =
             |operand: ir::Value| earlier[operand.index()].expect("the verifier checks operands");
-        if op.uses_deque() && !matches!(op, Op::Push { .. } | Op::Pop { .. }) {
-            self.settle();
-        }
         match op {
             Op::Const(constant) => return Some(self.word(constant)),
             Op::Get(var) => return Some(self.get(Slot::Var(var))),
@@ -170,12 +170,10 @@ impl<'f> Lowering<'_, 'f> {
             }
             Op::Length => return Some(self.length()),
             Op::Transduce { transducer, state } => {
-                let table = self.word(self.handle(Item::Transducer(transducer)));
-                return self.call(Runtime::Transduce, &[table, value(state)]);
+                return Some(self.transduce(transducer, value(state)));
             }
-            Op::Sweep { sweep, history } => {
-                return Some(self.sweep(&self.backend.program.sweeps[sweep], value(history)));
-            }
+            Op::Sweep { sweep, history } => return Some(self.sweep(sweep, value(history))),
+            Op::Pays(shortcut) => return Some(self.pays(shortcut)),
             Op::WriteDeque { spaced } => {
                 self.call_with_constants(Runtime::WriteDeque, &[spaced.into()]);
             }

@@ -15,7 +15,7 @@ use super::Lowering;
 use super::registers::Slot;
 use super::stream::{SURE_PLACES, Stream};
 use crate::ir::Binary::{And, Min, Mul, Or, Sub, Xor};
-use crate::ir::{Formula, Gate, Sweep};
+use crate::ir::{Formula, Gate, Shortcut, Sweep, SweepId};
 use crate::shared::abi::MAX_BITS;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types::I64};
@@ -49,8 +49,12 @@ struct Batch {
 }
 
 impl Lowering<'_, '_> {
-    pub(super) fn sweep(&mut self, sweep: &Sweep, history: Value) -> Value {
-        self.with_registers(&[Slot::Back, Slot::Front], |this| this.sweep_loop(sweep, history))
+    pub(super) fn sweep(&mut self, id: SweepId, history: Value) -> Value {
+        let sweep = &self.backend.program.sweeps[id];
+        self.with_registers(&[Slot::Back, Slot::Front], |this| {
+            let run = |this: &mut Self| this.sweep_loop(sweep, history);
+            this.noting_distance(Shortcut::Sweep(id), sweep.reads_from, run)
+        })
     }
 
     /// ```text

@@ -10,13 +10,17 @@ use super::registers::Slot;
 use crate::backend::data::end_code;
 use crate::backend::runtime::Runtime;
 use crate::ir::Binary::{And, Shl, Shr};
-use crate::ir::{End, IfShort};
+use crate::ir::{End, IfShort, Op};
 use crate::shared::abi::EMPTY_TIPS;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
+pub fn needs_whole_deque(op: Op) -> bool {
+    op.uses_deque() && !matches!(op, Op::Push { .. } | Op::Pop { .. } | Op::Pays(_))
+}
+
 impl Lowering<'_, '_> {
-    pub(super) fn open_tips(&mut self) {
+    pub(super) fn empty_tips(&mut self) {
         for end in [End::Back, End::Front] {
             let empty = self.word(EMPTY_TIPS[end_code(end) as usize] as i64);
             self.set(Slot::Tip(end), empty);
@@ -39,9 +43,14 @@ impl Lowering<'_, '_> {
         // With too few bits, the marker would go too.
         let outwards = if end == End::Back { Shr } else { Shl };
         let tip = self.get(Slot::Tip(end));
-        let rest = self.with_constant(outwards, tip, count);
-        let zero = self.word(0);
-        let is_short = self.ins().icmp(IntCC::Equal, rest, zero);
+        let is_short = if end == End::Back {
+            let least = self.word(1i64 << count);
+            self.ins().icmp(IntCC::UnsignedLessThan, tip, least)
+        } else {
+            let rest = self.with_constant(outwards, tip, count);
+            let zero = self.word(0);
+            self.ins().icmp(IntCC::Equal, rest, zero)
+        };
         let code = end_code(end) as i64;
         match if_short {
             IfShort::Zero => self.call_if(is_short, Runtime::RefillOrZero, &[code]),
@@ -58,10 +67,15 @@ impl Lowering<'_, '_> {
         }
     }
 
-    /// Puts the whole deque in memory, for anything but a push or a pop.
-    pub(super) fn settle(&mut self) {
-        if self.access == Access::Tips {
-            self.call(Runtime::Settle, &[]);
+    /// Puts the whole deque in memory for the code that `write` writes.
+    pub(super) fn settled<T>(&mut self, write: impl FnOnce(&mut Self) -> T) -> T {
+        if self.access != Access::Tips {
+            return write(self);
         }
+        self.call(Runtime::Settle, &[]);
+        let result = write(self);
+        // They are still empty, but saying so frees their registers in between.
+        self.empty_tips();
+        result
     }
 }

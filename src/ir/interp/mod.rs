@@ -177,6 +177,7 @@ impl Interpreter {
                 return Ok(self.transduce(&program.transducers[transducer], state));
             }
             Op::Sweep { sweep, history } => return Ok(self.sweep(&program.sweeps[sweep], history)),
+            Op::Pays(_) => return done(1),
             Op::WriteDeque { spaced } => self.write_deque(spaced, host)?,
 
             Op::ReadByte => return done(host.read()?.map_or(-1, i64::from)),

@@ -108,6 +108,10 @@ impl Reader<'_, '_> {
                 sweep: SweepId::new(self.line.numbered("sweep")?),
                 history: self.value()?,
             },
+            "pays" => Op::Pays(match self.line.try_numbered("sweep") {
+                Some(index) => Shortcut::Sweep(SweepId::new(index)),
+                None => Shortcut::Transducer(TransducerId::new(self.line.numbered("transducer")?)),
+            }),
             "write_deque" => Op::WriteDeque { spaced: self.line.accept("spaced") },
 
             "read_byte" => Op::ReadByte,

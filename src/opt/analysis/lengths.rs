@@ -29,7 +29,7 @@ impl Length {
                 Self { least: self.least.saturating_sub(count.into()), ..self }
             }
             Op::Transduce { .. } | Op::Sweep { .. } => Self::UNKNOWN,
-            Op::Length | Op::Rotate { .. } | Op::WriteDeque { .. } => self,
+            Op::Length | Op::Rotate { .. } | Op::Pays(_) | Op::WriteDeque { .. } => self,
             scalar_ops!() | io_ops!() | place_ops!() | tape_ops!() => self,
         })
     }

@@ -10,10 +10,12 @@
 //!
 //! It needs pops of single bits, so its users come before the passes that join them.
 
+mod entry;
 mod moves;
 mod nodes;
 mod split;
 
+pub use entry::Hub;
 pub use moves::{Landing, Move};
 pub use nodes::{Action, Nodes};
 

@@ -3,8 +3,8 @@
 //! are a cellular automaton's rule, a carry, and moving a unary counter from one end to the other.
 //!
 //! ```text
-//! b0: v0 = pop.front 1 or halt         b0: sweep sweep0; jump b3
-//!     branch v0 [b2, b1]         =>    b3: v0 = pop.front 1 or halt
+//! b0: v0 = pop.front 1 or halt         b0: if it pays, sweep sweep0
+//!     branch v0 [b2, b1]         =>        v0 = pop.front 1 or halt
 //! b1: push.back 1; jump b0                 branch v0 [b2, b1]
 //! b2: ...                              sweep0: stop if !x0; write 1
 //! ```
@@ -21,10 +21,10 @@ mod minimise;
 mod rules;
 mod steps;
 
-use super::states::{self, Action, Nodes};
+use super::states::{self, Action, Hub, Nodes};
 use crate::ir::builder::Code;
 use crate::ir::graph::Components;
-use crate::ir::{Block, End, Op, Program, Sweep, Terminator, Type, Var};
+use crate::ir::{Block, End, Op, Program, Shortcut, Sweep, Terminator, Type, Var};
 use cranelift_entity::EntityRef;
 use steps::Steps;
 
@@ -79,7 +79,7 @@ fn loops(nodes: &Nodes) -> Vec<Vec<usize>> {
     Components::new(nodes.len(), successors).cycles()
 }
 
-/// Each state's block enters the sweep, and its code moves to a new block for after the sweep.
+/// Each state's block may enter the sweep, which comes back to the code of the state that it reached.
 fn install(
     program: &mut Program,
     Found { sweep, states }: Found,
@@ -88,19 +88,14 @@ fn install(
 ) {
     let var = *history_var.get_or_insert_with(|| program.add_var("history", Type::Word));
     let sweep = program.sweeps.push(sweep);
-    let hub = program.blocks.push(Default::default());
+    let block = program.blocks.push(Default::default());
+    let hub = Hub { shortcut: Shortcut::Sweep(sweep), block, start: var };
     let mut bodies: Vec<Option<Block>> = Vec::new();
     for (history, &state) in states.iter().enumerate() {
         let earlier = states[..history].iter().position(|&other| other == state);
         bodies.push(match earlier {
             Some(earlier) => bodies[earlier],
-            None => state.map(|state| {
-                let entry = &mut program.blocks[block_of(state)];
-                let mut code = Code::at(entry.origin());
-                code.set_constant(var, history as i64);
-                let body = std::mem::replace(entry, code.finish(Terminator::Jump(hub)));
-                program.blocks.push(body)
-            }),
+            None => state.map(|state| hub.enter_if_it_pays(program, block_of(state), history)),
         });
     }
 
@@ -109,5 +104,5 @@ fn install(
     let mut code = Code::at(program.blocks[any_body].origin());
     let history = code.get(var);
     let history = code.emit(Op::Sweep { sweep, history });
-    program.blocks[hub] = code.finish(Terminator::Switch(history, targets));
+    program.blocks[hub.block] = code.finish(Terminator::Switch(history, targets));
 }

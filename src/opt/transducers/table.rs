@@ -8,14 +8,14 @@
 
 use crate::ir::builder::Code;
 use crate::ir::*;
-use crate::opt::states::{Action, Landing, Move, Nodes};
+use crate::opt::states::{Action, Hub, Landing, Move, Nodes};
 use crate::shared::abi::MAX_BITS;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-/// The transducer has all that can be reached from `entries`, whose own blocks then enter it.
-pub fn install(program: &mut Program, nodes: &Nodes, entries: &[usize], state_var: Var) {
-    // A member's index is its state, so the entries are the first states.
+/// The transducer has all that can be reached from `entries`, which are its first states.
+pub fn add(program: &mut Program, nodes: &Nodes, entries: &[usize], state_var: Var) -> Hub {
+    // A member's index is its state.
     let mut members: IndexSet<usize, FxBuildHasher> = entries.iter().copied().collect();
     let mut next = 0;
     while let Some(&member) = members.get_index(next) {
@@ -43,14 +43,8 @@ pub fn install(program: &mut Program, nodes: &Nodes, entries: &[usize], state_va
     let mut code = Code::at(span);
     let state = code.get(state_var);
     let exit = code.emit(Op::Transduce { transducer, state });
-    let hub = program.blocks.push(code.finish(Terminator::Switch(exit, exits.into())));
-
-    for (&entry, state) in entries.iter().zip(0..) {
-        let data = &mut program.blocks[nodes[entry].block];
-        let mut code = Code::at(data.origin());
-        code.set_constant(state_var, state);
-        *data = code.finish(Terminator::Jump(hub));
-    }
+    let block = program.blocks.push(code.finish(Terminator::Switch(exit, exits.into())));
+    Hub { shortcut: Shortcut::Transducer(transducer), block, start: state_var }
 }
 
 struct TableBuilder<'a> {
