@@ -27,17 +27,22 @@ pub fn run(program: &mut Program) {
         }
         let is_inner_node = |&block: &Block| {
             let data = &program.blocks[block];
-            edge_counts[block] == 1 && data.insts.len() == 1 && ends_in_test(data)
+            let drops_bit =
+                matches!(data.terminator, Terminator::Jump(_)) && data.ops().eq([pop_or_halt(1)]);
+            edge_counts[block] == 1 && data.insts.len() == 1 && (ends_in_test(data) || drops_bit)
         };
-        let successors = |block: &Block| program.blocks[*block].terminator.successors();
+        let children = |block: &Block| match *program.blocks[*block].terminator.successors() {
+            [zero, one] => [zero, one],
+            ref only => [only[0]; 2],
+        };
 
         // The blocks that the bits so far can lead to, in the order of those bits' value.
-        let mut level = successors(&root).to_vec();
+        let mut level = children(&root).to_vec();
         let mut depth = 1;
         let mut inner_nodes: Vec<Block> = Vec::new();
         while depth < DEEPEST && level.iter().all(is_inner_node) {
             inner_nodes.extend(&level);
-            level = level.iter().flat_map(successors).copied().collect();
+            level = level.iter().flat_map(children).collect();
             depth += 1;
         }
 

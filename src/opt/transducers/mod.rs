@@ -25,7 +25,7 @@ use rustc_hash::FxHashSet;
 /// Entering a transducer costs about as much as this many bits in ordinary code.
 const WORTHWHILE_RUN: u32 = 24;
 /// Or this many, if the branches on them cannot be predicted and `switches` cannot take them.
-const WORTHWHILE_BRANCHING_RUN: u32 = 8;
+const WORTHWHILE_BRANCHING_RUN: u32 = 12;
 /// A group with more exits than this is a tree that `switches` will take.
 const FEW_EXITS: usize = 4;
 /// How many states in all may keep their code beside a table.
