@@ -10,8 +10,10 @@
 //! has. It is right because every path through the tree pops the same number of bits before it does
 //! anything else, so if the deque is too short, they all halt.
 
+use crate::ir::builder::Code;
 use crate::ir::{Block, BlockData, End, IfShort, Op, Program, Terminator, graph};
 use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
 
 /// Shallower trees are no slower as branches.
 const SHALLOWEST: u8 = 3;
@@ -21,28 +23,22 @@ const DEEPEST: u8 = 8;
 pub fn run(program: &mut Program) {
     let edge_counts = graph::edge_counts(program);
     let mut is_absorbed = SecondaryMap::<Block, bool>::new();
+    let mut returns = FxHashMap::default();
     for root in graph::reverse_postorder(program) {
         if is_absorbed[root] || !ends_in_test(&program.blocks[root]) {
             continue;
         }
-        let is_inner_node = |&block: &Block| {
-            let data = &program.blocks[block];
-            let drops_bit =
-                matches!(data.terminator, Terminator::Jump(_)) && data.ops().eq([pop_or_halt(1)]);
-            edge_counts[block] == 1 && data.insts.len() == 1 && (ends_in_test(data) || drops_bit)
-        };
-        let children = |block: &Block| match *program.blocks[*block].terminator.successors() {
-            [zero, one] => [zero, one],
-            ref only => [only[0]; 2],
-        };
-
         // The blocks that the bits so far can lead to, in the order of those bits' value.
-        let mut level = children(&root).to_vec();
+        let mut level = program.blocks[root].terminator.successors().to_vec();
         let mut depth = 1;
         let mut inner_nodes: Vec<Block> = Vec::new();
-        while depth < DEEPEST && level.iter().all(is_inner_node) {
+        while depth < DEEPEST
+            && level
+                .iter()
+                .all(|&block| edge_counts[block] == 1 && only_pops(&program.blocks[block]))
+        {
             inner_nodes.extend(&level);
-            level = level.iter().flat_map(children).collect();
+            level = level.iter().flat_map(|&node| children(program, &mut returns, node)).collect();
             depth += 1;
         }
 
@@ -56,6 +52,30 @@ pub fn run(program: &mut Program) {
             data.insts[bits.index()].op = pop_or_halt(depth);
             data.terminator = Terminator::Switch(bits, level.into());
         }
+    }
+}
+
+/// Whether the block does nothing but test a bit, or drop one.
+fn only_pops(data: &BlockData) -> bool {
+    let goes_on = matches!(
+        data.terminator,
+        Terminator::Branch(..) | Terminator::Jump(_) | Terminator::Return(_)
+    );
+    goes_on && data.ops().eq([pop_or_halt(1)])
+}
+
+/// Where a 0 and a 1 lead. Nodes that return in the same way share one block in `returns`, so that
+/// the processor need not guess which of them it will be.
+fn children(program: &mut Program, returns: &mut FxHashMap<u8, Block>, node: Block) -> [Block; 2] {
+    let data = &program.blocks[node];
+    match data.terminator {
+        Terminator::Branch(_, targets) => targets,
+        Terminator::Jump(target) => [target; 2],
+        Terminator::Return(way) => {
+            let bare = Code::at(data.span).finish(Terminator::Return(way));
+            [*returns.entry(way).or_insert_with(|| program.blocks.push(bare)); 2]
+        }
+        _ => unreachable!("`only_pops` refuses it"),
     }
 }
 
