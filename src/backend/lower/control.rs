@@ -24,6 +24,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 const FRAME_BYTES: i64 = size_of::<Site>() as i64;
+/// A switch that leads to one place in all but this many cases needs no jump table.
+const MOST_EXCEPTIONS: usize = 4;
 
 /// The CLIF blocks that stand for the IR's.
 #[derive(Default)]
@@ -168,11 +170,23 @@ impl Lowering<'_, '_> {
             [] => unreachable!("the verifier checks that a switch has a target"),
             [only] => self.jump(only),
             [zero, one] => self.branch(index, one, zero),
-            [ref others @ .., last] => {
-                let last = self.way_to(last);
-                self.jump_table(index, others, last);
-            }
+            [ref others @ .., last] => match exceptions(targets) {
+                Some((usual, exceptions)) => self.compare_each(index, &exceptions, usual),
+                None => {
+                    let last = self.way_to(last);
+                    self.jump_table(index, others, last);
+                }
+            },
         }
+    }
+
+    fn compare_each(&mut self, index: Value, cases: &[(i64, ir::Block)], otherwise: ir::Block) {
+        for &(case, target) in cases {
+            let is_case = self.with_constant(Binary::Eq, index, case);
+            let target = self.way_to(target);
+            self.branch_if(is_case, target);
+        }
+        self.jump(otherwise);
     }
 
     fn jump_table(&mut self, index: Value, targets: &[ir::Block], otherwise: Block) {
@@ -193,8 +207,13 @@ impl Lowering<'_, '_> {
 
     pub(super) fn halt_if(&mut self, condition: Value) {
         let halt = self.halt_block();
+        self.branch_if(condition, halt);
+    }
+
+    /// Goes on in a new block if the condition does not hold.
+    fn branch_if(&mut self, condition: Value, target: Block) {
         let after = self.builder.create_block();
-        self.ins().brif(condition, halt, &[], after, &[]);
+        self.ins().brif(condition, target, &[], after, &[]);
         self.builder.seal_block(after);
         self.builder.switch_to_block(after);
     }
@@ -219,4 +238,14 @@ impl Lowering<'_, '_> {
             self.call_without_return(Runtime::Halt, &[]);
         }
     }
+}
+
+/// A switch's usual target, and the cases that lead elsewhere, if those are few. In a jump table
+/// each case may get a block of its own, and the processor would have to guess among them.
+fn exceptions(targets: &[ir::Block]) -> Option<(ir::Block, Vec<(i64, ir::Block)>)> {
+    targets.iter().take(MOST_EXCEPTIONS + 1).find_map(|&usual| {
+        let mut cases: Vec<(i64, ir::Block)> = (0..).zip(targets.iter().copied()).collect();
+        cases.retain(|&(_, target)| target != usual);
+        (cases.len() <= MOST_EXCEPTIONS).then_some((usual, cases))
+    })
 }
