@@ -100,7 +100,7 @@ pub const FRONT: u64 = 1;
 /// ```
 ///
 /// These are the tips with no bits, for [`BACK`] and [`FRONT`]. Both are empty when control is
-/// between units, or in any runtime function but those in `tips`.
+/// between units, or in any other runtime function that uses the deque than those in `tips`.
 pub const EMPTY_TIPS: [u64; 2] = [1, 1 << 63];
 
 #[repr(C)]

@@ -1,6 +1,5 @@
 //! Calls of the runtime, and the rare paths that most of them are on.
 
-use super::registers::Slot;
 use super::{Lowering, RUNTIME_NAMESPACE};
 use crate::backend::runtime::Runtime;
 use crate::target::Architecture;
@@ -21,11 +20,19 @@ pub enum Callee {
 }
 
 impl Lowering<'_, '_> {
-    /// Calls the runtime, keeping the registers that it uses in step with memory.
+    /// Calls the runtime, keeping the shared registers in step with memory. That is worth doing
+    /// even for a function that leaves them alone: a call keeps only a few registers intact, and a
+    /// value that must outlive one is likely to be left on the stack throughout its loop.
     pub(super) fn call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
+        let shared = self.registers.shared();
+        self.store_registers(&shared);
+        let result = self.bare_call(function, arguments);
+        self.load_registers(&shared);
+        result
+    }
+
+    fn bare_call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
         let callee = self.callee(function);
-        let shared = Slot::shared_with(function);
-        self.store_registers(shared);
         let call = match callee {
             Callee::Direct(callee) => self.ins().call(callee, arguments),
             Callee::Far(signature, callee) => {
@@ -36,7 +43,6 @@ impl Lowering<'_, '_> {
                 self.ins().call_indirect(signature, address, arguments)
             }
         };
-        self.load_registers(shared);
         self.builder.inst_results(call).first().copied()
     }
 
@@ -45,9 +51,12 @@ impl Lowering<'_, '_> {
         function: Runtime,
         constants: &[i64],
     ) -> Option<Value> {
-        let arguments: SmallVec<[Value; 3]> =
-            constants.iter().map(|&constant| self.word(constant)).collect();
+        let arguments = self.words(constants);
         self.call(function, &arguments)
+    }
+
+    fn words(&mut self, constants: &[i64]) -> SmallVec<[Value; 3]> {
+        constants.iter().map(|&constant| self.word(constant)).collect()
     }
 
     pub(super) fn call_for_value(&mut self, function: Runtime, arguments: &[Value]) -> Value {
@@ -56,7 +65,8 @@ impl Lowering<'_, '_> {
 
     /// Every block needs a terminator, even one that is never reached.
     pub(super) fn call_without_return(&mut self, function: Runtime, constants: &[i64]) {
-        self.call_with_constants(function, constants);
+        let arguments = self.words(constants);
+        self.bare_call(function, &arguments);
         self.ins().trap(TrapCode::unwrap_user(1));
     }
 

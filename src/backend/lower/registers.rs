@@ -5,7 +5,6 @@ use super::Lowering;
 use super::deque::Access;
 use crate::backend::data::end_code;
 use crate::backend::layout::Unit;
-use crate::backend::runtime::Runtime;
 use crate::ir::{End, IntVar, Op, Place, Program, Terminator, Var};
 use crate::ir::{deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types::I64};
@@ -20,7 +19,7 @@ macro_rules! field {
 }
 pub(super) use field;
 
-/// A global that can be kept in a register.
+/// A global that can be kept in a register. Those that are shared with the runtime come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Slot {
     Back,
@@ -49,25 +48,9 @@ impl Slot {
         }
     }
 
-    /// The slots that a runtime function reads or changes.
-    pub fn shared_with(function: Runtime) -> &'static [Self] {
-        use Runtime::*;
-        match function {
-            MakeDequeRoom | Push | PushText | PopOrHalt | PopOrZero | Rotate | WriteDeque => {
-                &[Self::Back, Self::Front]
-            }
-            Spill | RefillOrHalt | RefillOrZero | Settle => {
-                &[Self::Back, Self::Front, Self::Tip(End::Back), Self::Tip(End::Front)]
-            }
-            Transduce => &[Self::Back, Self::Front, Self::FrameTop],
-            MakeFrameRoom => &[Self::FrameTop],
-            OpenCells | Seek | Fill | ReadLine | WriteStack | RunScript | FastForward => {
-                &[Self::Cell]
-            }
-            Halt | Fail | Note | Flush | WriteByte | WriteText | WriteRepeated | ReadByte
-            | Filter | LookUpSite => &[],
-            IntAssign | IntCopy | IntAdd | IntMulAdd | IntClamp | WriteInt => &[],
-        }
+    /// Whether the runtime may read or change it.
+    fn is_shared(self) -> bool {
+        !matches!(self, Self::Var(_) | Self::IntVar(_))
     }
 }
 
@@ -107,6 +90,10 @@ impl Registers {
 
     pub fn all(&self) -> Vec<Slot> {
         self.slots.keys().copied().collect()
+    }
+
+    pub fn shared(&self) -> Vec<Slot> {
+        self.slots.keys().copied().take_while(|slot| slot.is_shared()).collect()
     }
 }
 
