@@ -86,8 +86,9 @@ impl Subject {
 
     pub fn run_natively(&self, program: &Program, unit_sizes: UnitSizes) -> Outcome {
         let mut settings = self.settings(Target::host().unwrap(), unit_sizes);
-        // Symbols must make no difference either.
+        // Symbols and this processor's own instructions must make no difference either.
         settings.symbols = unit_sizes != UnitSizes::USUAL;
+        settings.native_cpu = unit_sizes != UnitSizes::USUAL;
         self.run(program, settings, |path| Command::new(path))
     }
 

@@ -124,7 +124,8 @@ fn long_runs_agree_with_plain_code() {
         let optimised = subject.compile(pick(rng, &LEVELS[1..]));
         with_transducers += usize::from(has_transducer(&optimised));
         with_sweeps += usize::from(optimised.ops().any(|op| matches!(op, Op::Sweep { .. })));
-        assert_eq!(subject.run_natively(&optimised, UnitSizes::USUAL), expected, "{subject}");
+        let sizes = pick(rng, &[UnitSizes::USUAL, UnitSizes::USUAL, UnitSizes::TINY]);
+        assert_eq!(subject.run_natively(&optimised, sizes), expected, "{sizes:?}: {subject}");
     });
     assert!(with_transducers >= 10, "only {with_transducers} programs had a transducer");
     assert!(with_sweeps >= 10, "only {with_sweeps} programs had a sweep");

@@ -72,8 +72,8 @@ pub const MAX_BITS: u8 = 56;
 ///
 /// - a unit has at most this many pushes, and checks on entry, on each return and in each loop;
 /// - a transducer checks before each batch, which is shorter than this;
-/// - a sweep, and the runtime's own pushes, check after each one. One may follow a unit's last, so
-///   the deque's slack has room for that too.
+/// - a sweep, and the runtime's own pushes, check after each one or two. One may follow a unit's
+///   last, so the deque's slack has room for that too.
 ///
 /// The compiler's layout and the transducer assert the first two.
 pub const UNCHECKED_PUSHES: usize = 4096;

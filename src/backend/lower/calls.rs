@@ -112,11 +112,9 @@ impl Lowering<'_, '_> {
         let after = self.builder.create_block();
         self.ins().brif(condition, aside, &[], after, &[]);
         self.builder.set_cold_block(aside);
-        self.builder.seal_block(aside);
-        self.builder.switch_to_block(aside);
+        self.start_sealed(aside);
         rare(self, after);
-        self.builder.seal_block(after);
-        self.builder.switch_to_block(after);
+        self.start_sealed(after);
     }
 
     /// Calls the runtime, out of line, if `condition` holds.
@@ -142,8 +140,7 @@ impl Lowering<'_, '_> {
         });
         let value = usual(self);
         self.ins().jump(join, &[value.into()]);
-        self.builder.seal_block(join);
-        self.builder.switch_to_block(join);
+        self.start_sealed(join);
         result
     }
 }

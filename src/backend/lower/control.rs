@@ -211,11 +211,15 @@ impl Lowering<'_, '_> {
     }
 
     /// Goes on in a new block if the condition does not hold.
-    fn branch_if(&mut self, condition: Value, target: Block) {
+    pub(super) fn branch_if(&mut self, condition: Value, target: Block) {
         let after = self.builder.create_block();
         self.ins().brif(condition, target, &[], after, &[]);
-        self.builder.seal_block(after);
-        self.builder.switch_to_block(after);
+        self.start_sealed(after);
+    }
+
+    pub(super) fn start_sealed(&mut self, block: Block) {
+        self.builder.seal_block(block);
+        self.builder.switch_to_block(block);
     }
 
     fn ways_out(&mut self, leave: Block, leaving_for: Value) {

@@ -7,8 +7,8 @@ use super::registers::{Slot, field};
 use crate::backend::layout::Unit;
 use crate::backend::runtime::Runtime;
 use crate::ir::{Block, End, Op, Program};
-use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, Value};
 use rustc_hash::FxHashSet;
 
 /// Where a unit pushes without the runtime's help.
@@ -53,23 +53,23 @@ impl Lowering<'_, '_> {
             self.make_room_at(end);
         }
         if pushes.frames {
-            let beyond = IntCC::UnsignedGreaterThanOrEqual;
-            self.check(Slot::FrameTop, beyond, field!(frame_limit), Runtime::MakeFrameRoom);
+            let top = self.get(Slot::FrameTop);
+            let limit = self.load_field(field!(frame_limit));
+            let is_full = self.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, top, limit);
+            self.call_if(is_full, Runtime::MakeFrameRoom, &[]);
         }
     }
 
-    pub(super) fn make_room_at(&mut self, end: End) {
-        let (slot, beyond, limit) = match end {
-            End::Back => (Slot::Back, IntCC::UnsignedLessThan, field!(back_limit)),
-            End::Front => (Slot::Front, IntCC::UnsignedGreaterThan, field!(front_limit)),
-        };
-        self.check(slot, beyond, limit, Runtime::MakeDequeRoom);
+    pub(super) fn limit(&mut self, end: End) -> Value {
+        self.load_field(if end == End::Back { field!(back_limit) } else { field!(front_limit) })
     }
 
-    fn check(&mut self, slot: Slot, beyond: IntCC, limit: i32, make_room: Runtime) {
-        let position = self.get(slot);
-        let limit = self.load_field(limit);
+    pub(super) fn make_room_at(&mut self, end: End) {
+        let beyond =
+            if end == End::Back { IntCC::UnsignedLessThan } else { IntCC::UnsignedGreaterThan };
+        let position = self.get(Slot::position_of(end));
+        let limit = self.limit(end);
         let is_full = self.ins().icmp(beyond, position, limit);
-        self.call_if(is_full, make_room, &[]);
+        self.call_if(is_full, Runtime::MakeDequeRoom, &[]);
     }
 }

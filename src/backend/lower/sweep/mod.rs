@@ -1,35 +1,24 @@
 //! Sweeps, a word at a time.
 //!
-//! One word holds the history and then as many cells as fit, in the [stream's](super::stream)
-//! order. Shifting it lines up the same bit of every cell's window, so one instruction evaluates a
-//! gate for them all. For cells of two bits, with a history of two:
-//!
 //! ```text
-//! the word           h0 h1 a0 a1 b0 b1 c0 c1 ...
-//! x1, for each cell  h1 .  a1 .  b1 .  c1 .          the word, one place earlier
-//! x3                 a1 .  b1 .  c1 .  d1 .          three places earlier
-//! x1 ^ x3            A  .  B  .  C  .  D  .
+//!          ┌── no stop: take the whole word, and perhaps many more in bulk ──► top
+//! ──► top ─┤
+//!          └── take the cells before the stop ──► done, or top if it took all that there were
 //! ```
+
+mod batch;
+mod bulk;
 
 use super::Lowering;
 use super::registers::Slot;
 use super::stream::{SURE_PLACES, Stream};
-use crate::ir::Binary::{And, Min, Mul, Or, Sub, Xor};
-use crate::ir::{Formula, Gate, Shortcut, Sweep, SweepId};
+use crate::ir::Binary::{And, Less, Min, Mul, Or, Sub, Xor};
+use crate::ir::{Shortcut, Sweep, SweepId};
 use crate::shared::abi::MAX_BITS;
+use batch::{Batch, Shape};
+use bulk::Bulk;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value, types::I64};
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
-/// The layout of a word for one sweep.
-#[derive(Clone, Copy)]
-struct Shape<'a> {
-    sweep: &'a Sweep,
-    stream: Stream,
-    /// As many as one push can take the output of.
-    cells: u8,
-}
 
 /// What goes round the loop.
 #[derive(Clone, Copy)]
@@ -38,14 +27,6 @@ struct Carried {
     history: Value,
     /// See [`Stream::load_written`].
     written: Value,
-}
-
-/// A word of cells, and what the sweep would do with each.
-struct Batch {
-    word: Value,
-    /// A one at the start of each cell that it would stop at.
-    stops: Value,
-    output: Value,
 }
 
 impl Lowering<'_, '_> {
@@ -57,12 +38,8 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// ```text
-    ///          ┌── no stop: take the whole word ──┐
-    /// ──► top ─┤                                  ├──► top
-    ///          └── take the cells before the stop ┴──► done, unless it took all that there were
-    /// ```
     fn sweep_loop(&mut self, sweep: &Sweep, history: Value) -> Value {
+        // As many as one push can take the output of.
         let cells = MAX_BITS / sweep.width.max(sweep.writes.len() as u8);
         let shape = Shape { sweep, stream: Stream { reads_from: sweep.reads_from }, cells };
         let top = self.builder.create_block();
@@ -83,12 +60,17 @@ impl Lowering<'_, '_> {
         self.start_sealed(whole);
         let all = self.word(shape.bits_read());
         let next = shape.take(self, carried, &batch[0], all);
+        if let Some(bulk) = Bulk::new(shape, self.backend.settings.target.architecture) {
+            shape.go_on_in_bulk(self, bulk, length, next, top);
+        }
+        self.make_room_at(shape.stream.writes_at());
         self.ins().jump(top, &[next.history.into(), next.written.into()]);
 
         self.start_sealed(part);
         let available = shape.whole_cells(self, length);
         let read = shape.bits_before_stop(self, batch[1].stops, available);
         let next = shape.take(self, carried, &batch[1], read);
+        self.make_room_at(shape.stream.writes_at());
         // One less than 0 is the largest number, so this also ends a sweep with no cell to take.
         let last = self.with_constant(Sub, available, 1);
         let goes_on = self.ins().icmp(IntCC::UnsignedGreaterThan, read, last);
@@ -98,23 +80,9 @@ impl Lowering<'_, '_> {
         self.start_sealed(done);
         shape.history_from_places(self, next.history)
     }
-
-    fn start_sealed(&mut self, block: Block) {
-        self.builder.seal_block(block);
-        self.builder.switch_to_block(block);
-    }
 }
 
 impl Shape<'_> {
-    fn bits_read(self) -> u8 {
-        self.cells * self.sweep.width
-    }
-
-    /// Ones at this place in each cell of `width` bits.
-    fn in_each_cell(self, place: u8, width: u8) -> i64 {
-        self.stream.mask((0..self.cells).map(|cell| cell * width + place))
-    }
-
     /// Evaluates the next word, and branches on whether all of it can be taken. Returns the word
     /// as each of the two blocks sees it.
     fn look(
@@ -132,53 +100,52 @@ impl Shape<'_> {
 
         code.start_sealed(long);
         let unread = self.stream.load_unread(code);
-        let batch = self.evaluate(code, carried.history, unread);
+        let batch = self.evaluate_after(code, carried.history, unread);
         code.ins().brif(batch.stops, part, &batch.values().map(Into::into), whole, &[]);
 
         // All of a short deque is in a register. A load would wait for the stores that wrote it.
         code.start_sealed(short);
         let surplus = code.ins().ineg(length);
         let unread = self.stream.earlier(code, carried.written, surplus);
-        let last_batch = self.evaluate(code, carried.history, unread);
+        let last_batch = self.evaluate_after(code, carried.history, unread);
         code.ins().jump(part, &last_batch.values().map(Into::into));
 
         let [word, stops, output] = [(); 3].map(|()| code.builder.append_block_param(part, I64));
         [batch, Batch { word, stops, output }]
     }
 
-    fn evaluate(self, code: &mut Lowering, history: Value, unread: Value) -> Batch {
+    fn evaluate_after(self, code: &mut Lowering, history: Value, unread: Value) -> Batch {
         let mut word = self.stream.shifted(code, unread, self.sweep.history.into());
         if self.sweep.history > 0 {
             word = code.binary(Or, history, word);
         }
-        let mut windows = Windows { stream: self.stream, word, shifted: FxHashMap::default() };
-        let stops = windows.evaluate(code, &self.sweep.stop, 0);
-        let stops = code.with_constant(And, stops, self.in_each_cell(0, self.sweep.width));
-        Batch { word, stops, output: self.output(code, &mut windows) }
+        self.evaluate(code, word)
     }
 
-    fn output(self, code: &mut Lowering, windows: &mut Windows) -> Value {
-        let width = self.sweep.writes.len() as u8;
-        let mut ones = 0;
-        // In a plain copy every place takes the same value, so it needs no masks at all.
-        let mut masks = IndexMap::<Value, i64, FxBuildHasher>::default();
-        for (formula, place) in self.sweep.writes.iter().zip(0..) {
-            let mask = self.in_each_cell(place, width);
-            match formula {
-                Formula::Constant(true) => ones |= mask,
-                Formula::Constant(false) => {}
-                _ => *masks.entry(windows.evaluate(code, formula, place)).or_default() |= mask,
-            }
-        }
-        let mut output = code.word(ones);
-        for (value, mask) in masks {
-            if mask == self.stream.mask(0..self.cells * width) {
-                return value;
-            }
-            let bits = code.with_constant(And, value, mask);
-            output = code.binary(Or, output, bits);
-        }
-        output
+    /// If the deque is long, this leads back to `top`. It comes before making room, which would
+    /// leave the history behind.
+    fn go_on_in_bulk(
+        self,
+        code: &mut Lowering,
+        bulk: Bulk,
+        length: Value,
+        carried: Carried,
+        top: Block,
+    ) {
+        let long = code.builder.create_block();
+        let short = code.builder.create_block();
+        let is_short = code.with_constant(Less, length, bulk::LEAST_LENGTH);
+        code.ins().brif(is_short, short, &[], long, &[]);
+
+        code.start_sealed(long);
+        bulk.run(code, carried.written);
+        let history = bulk.load_history(code);
+        let history = code.with_constant(And, history, self.stream.mask(0..self.sweep.history));
+        code.make_room_at(self.stream.writes_at());
+        let written = code.load_end(self.stream.writes_at());
+        code.ins().jump(top, &[history.into(), written.into()]);
+
+        code.start_sealed(short);
     }
 
     /// The bits of the whole cells in the deque, or in a word if that has fewer.
@@ -204,7 +171,7 @@ impl Shape<'_> {
     fn take(self, code: &mut Lowering, carried: Carried, batch: &Batch, read: Value) -> Carried {
         let stream = self.stream;
         let mut count = read;
-        if self.sweep.writes.len() != self.sweep.width.into() {
+        if !self.keeps_length() {
             let cells = self.count_cells(code, read);
             count = code.with_constant(Mul, cells, self.sweep.writes.len() as i64);
         }
@@ -216,7 +183,6 @@ impl Shape<'_> {
         let written = code.binary(Or, older, new);
         code.retract(stream.reads_from, read);
         code.extend(stream.writes_at(), count, written);
-        code.make_room_at(stream.writes_at());
 
         let history = stream.earlier(code, batch.word, read);
         let history = code.with_constant(And, history, stream.mask(0..self.sweep.history));
@@ -248,41 +214,5 @@ impl Shape<'_> {
 impl Batch {
     fn values(&self) -> [Value; 3] {
         [self.word, self.stops, self.output]
-    }
-}
-
-/// The windows of all the cells in a word.
-struct Windows {
-    stream: Stream,
-    word: Value,
-    /// The word, by how far it has been moved.
-    shifted: FxHashMap<i64, Value>,
-}
-
-impl Windows {
-    /// Each cell's result is at `place` within the cell. The other places are left as they fall.
-    fn evaluate(&mut self, code: &mut Lowering, formula: &Formula, place: u8) -> Value {
-        match formula {
-            Formula::Constant(constant) => code.word(-i64::from(*constant)),
-            Formula::Bit(index) => {
-                let distance = i64::from(place) - i64::from(*index);
-                let shift = || self.stream.shifted(code, self.word, distance);
-                *self.shifted.entry(distance).or_insert_with(shift)
-            }
-            Formula::Not(inner) => {
-                let inner = self.evaluate(code, inner, place);
-                code.ins().bnot(inner)
-            }
-            Formula::Gate(gate, inputs) => {
-                let a = self.evaluate(code, &inputs[0], place);
-                let b = self.evaluate(code, &inputs[1], place);
-                let operator = match gate {
-                    Gate::And => And,
-                    Gate::Or => Or,
-                    Gate::Xor => Xor,
-                };
-                code.binary(operator, a, b)
-            }
-        }
     }
 }

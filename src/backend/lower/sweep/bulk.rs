@@ -1,0 +1,167 @@
+//! The inner loop of a long sweep that writes as much as it reads.
+//!
+//! It moves a whole number of bytes at a time, so each end keeps its place within a byte and only
+//! two addresses change. Each word is loaded with its own history, so two words can be the lanes of
+//! a vector. With a stride of 6 bytes:
+//!
+//! ```text
+//! memory    ... h a a a a a a b b b b b b ...
+//! lane 0        h a a a a a a
+//! lane 1                    a b b b b b b
+//! ```
+//!
+//! A store is wider than the stride, so it is filled out with the output of the lane before.
+
+use super::batch::Shape;
+use crate::backend::lower::Lowering;
+use crate::backend::lower::queue::unaligned;
+use crate::backend::lower::registers::Slot;
+use crate::backend::lower::stream::SURE_PLACES;
+use crate::ir::Binary::{Add, Mul, Or, Sub};
+use crate::ir::End;
+use crate::target::Architecture;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, F64X2, I8X16, I64, I64X2};
+use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
+
+/// With this many bits in the deque, what is loaded was stored some iterations ago.
+pub const LEAST_LENGTH: i64 = 256;
+
+#[derive(Clone, Copy)]
+pub struct Bulk<'a> {
+    shape: Shape<'a>,
+    /// A word or a vector.
+    ty: Type,
+}
+
+impl<'a> Bulk<'a> {
+    /// Nothing if the sweep changes the length, or no stride is a whole number of cells.
+    pub fn new(shape: Shape<'a>, architecture: Architecture) -> Option<Self> {
+        let width = shape.sweep.width;
+        let room = SURE_PLACES as u8 - shape.sweep.history;
+        // A stride of half a word or more lets two lanes' output fill a store.
+        let bits = [56, 48, 40].into_iter().find(|&bits| bits <= room && bits % width == 0)?;
+        // Vectors are optional on RISC-V.
+        let ty = if architecture == Architecture::Riscv64 { I64 } else { I64X2 };
+        shape.keeps_length().then_some(Self { shape: Shape { cells: bits / width, ..shape }, ty })
+    }
+
+    /// From one lane's address to the next one's, in bytes.
+    fn stride(self) -> i32 {
+        let bytes = i32::from(self.shape.bits_read() / 8);
+        if self.shape.stream.reads_from == End::Front { -bytes } else { bytes }
+    }
+
+    /// Goes on until there is a stop or no room, and moves both ends.
+    ///
+    /// The deque must have [`LEAST_LENGTH`] bits, with the history still beside them in memory.
+    pub fn run(self, code: &mut Lowering, written: Value) {
+        let stream = self.shape.stream;
+        let (first_source, source_shift) = self.locate_history(code);
+        let tail = code.get(Slot::position_of(stream.writes_at()));
+        let (first_target, target_shift) = code.locate(stream.writes_at(), tail);
+        let limit = code.limit(stream.writes_at());
+        let (last_target, _) = code.locate(stream.writes_at(), limit);
+        let distance = code.binary(Sub, first_source, first_target);
+        let earlier =
+            if self.ty.is_vector() { code.ins().splat(self.ty, written) } else { written };
+
+        let top = code.builder.create_block();
+        let body = code.builder.create_block();
+        let done = code.builder.create_block();
+        code.ins().jump(top, &[first_target.into(), earlier.into()]);
+        code.builder.switch_to_block(top);
+        let target = code.builder.append_block_param(top, I64);
+        let earlier = code.builder.append_block_param(top, self.ty);
+        let beyond =
+            if self.stride() < 0 { IntCC::UnsignedLessThan } else { IntCC::UnsignedGreaterThan };
+        let is_full = code.ins().icmp(beyond, target, last_target);
+        code.branch_if(is_full, done);
+        let source = code.binary(Add, target, distance);
+        let words = self.load(code, source);
+        let words = stream.earlier(code, words, source_shift);
+        let batch = self.shape.evaluate(code, words);
+        let stops =
+            if self.ty.is_vector() { code.ins().vany_true(batch.stops) } else { batch.stops };
+        code.ins().brif(stops, done, &[], body, &[]);
+
+        code.start_sealed(body);
+        let bits = i64::from(self.shape.bits_read());
+        let output = stream.shifted(code, batch.output, 64 - bits);
+        let before = self.lanes_before(code, earlier, output);
+        let before = stream.shifted(code, before, -bits);
+        let words = code.binary(Or, before, output);
+        let words = stream.earlier(code, words, target_shift);
+        self.store(code, target, words);
+        let next = code.with_constant(Add, target, self.stride() * self.ty.lane_count() as i32);
+        code.ins().jump(top, &[next.into(), output.into()]);
+        code.builder.seal_block(top);
+
+        code.start_sealed(done);
+        let bytes = code.binary(Sub, target, first_target);
+        let moved = code.with_constant(Mul, bytes, 8);
+        for slot in [Slot::Back, Slot::Front] {
+            let position = code.get(slot);
+            let position = code.binary(Add, position, moved);
+            code.set(slot, position);
+        }
+    }
+
+    /// The history, from place 0, and then the unread bits.
+    pub fn load_history(self, code: &mut Lowering) -> Value {
+        let (address, shift) = self.locate_history(code);
+        let word = code.ins().load(I64, unaligned(), address, 0);
+        self.shape.stream.earlier(code, word, shift)
+    }
+
+    fn locate_history(self, code: &mut Lowering) -> (Value, Value) {
+        let end = self.shape.stream.reads_from;
+        let head = code.get(Slot::position_of(end));
+        let outwards = if end == End::Front { Add } else { Sub };
+        let start = code.with_constant(outwards, head, self.shape.sweep.history);
+        code.locate(end, start)
+    }
+
+    /// Lanes are loaded and stored as floating-point numbers, which live in the vector registers.
+    fn load(self, code: &mut Lowering, address: Value) -> Value {
+        if !self.ty.is_vector() {
+            return code.ins().load(I64, unaligned(), address, 0);
+        }
+        let first = code.ins().load(F64, unaligned(), address, 0);
+        let vector = code.ins().scalar_to_vector(F64X2, first);
+        let second = code.ins().load(F64, unaligned(), address, self.stride());
+        let vector = code.ins().insertlane(vector, second, 1);
+        reinterpret(code, self.ty, vector)
+    }
+
+    /// `address` is that of the word that was stored last.
+    fn store(self, code: &mut Lowering, address: Value, words: Value) {
+        if !self.ty.is_vector() {
+            code.ins().store(unaligned(), words, address, self.stride());
+            return;
+        }
+        let vector = reinterpret(code, F64X2, words);
+        for lane in 0..2 {
+            let word = code.ins().extractlane(vector, lane);
+            code.ins().store(unaligned(), word, address, self.stride() * i32::from(lane + 1));
+        }
+    }
+
+    /// For each lane of `output`, the one before it.
+    fn lanes_before(self, code: &mut Lowering, earlier: Value, output: Value) -> Value {
+        if !self.ty.is_vector() {
+            return earlier;
+        }
+        let earlier = reinterpret(code, I8X16, earlier);
+        let output = reinterpret(code, I8X16, output);
+        let middle_bytes: Vec<u8> = (8..24).collect();
+        let middle_bytes = code.builder.func.dfg.immediates.push(middle_bytes.into());
+        let bytes = code.ins().shuffle(earlier, output, middle_bytes);
+        reinterpret(code, self.ty, bytes)
+    }
+}
+
+/// The same bits as another type. It costs no instruction.
+fn reinterpret(code: &mut Lowering, ty: Type, vector: Value) -> Value {
+    code.ins().bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), vector)
+}
