@@ -20,7 +20,12 @@ pub unsafe fn run(offset: u64) -> u64 {
     if let [entries] = filter.states
         && entries.iter().all(|entry| entry.length == 1 && entry.next == 0)
     {
-        translate(&core::array::from_fn(|byte| filter.output(0, byte as u8)[0]));
+        let table = core::array::from_fn(|byte| filter.output(0, byte as u8)[0]);
+        if table.into_iter().eq(0..=u8::MAX) {
+            copy()
+        } else {
+            translate(&table)
+        }
         return 0;
     }
     let mut state = 0;
@@ -95,4 +100,13 @@ fn translate(table: &[u8; 256]) {
         (count, count > 0)
     };
     while input::consume(take_some) {}
+}
+
+/// The case in which each byte stays as it is.
+fn copy() {
+    let take_all = |bytes: &[u8]| {
+        output::write_unbuffered(bytes);
+        (bytes.len(), !bytes.is_empty())
+    };
+    while input::consume(take_all) {}
 }

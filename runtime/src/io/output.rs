@@ -54,6 +54,17 @@ pub fn write(bytes: &[u8]) {
     }
 }
 
+/// Gives the bytes to the system at once, which saves copying many of them.
+pub fn write_unbuffered(bytes: &[u8]) {
+    let lock = buffer::lock();
+    write_pending(&lock);
+    lock.rewind();
+    if let Err(error) = system::write_all(system::Stream::Output, bytes) {
+        exit::write_failed(error);
+    }
+    unlock(lock);
+}
+
 pub fn write_byte(byte: u64) {
     append(|spare| {
         spare[0] = byte as u8;

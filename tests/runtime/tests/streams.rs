@@ -9,6 +9,7 @@ use fastrand::Rng;
 tests![
     output_is_whole_whenever_the_timer_flushes,
     a_filter_agrees_with_single_steps,
+    a_filter_that_copies_keeps_the_order_of_the_output,
     an_interrupt_delivers_the_output_first,
 ];
 
@@ -81,6 +82,21 @@ fn a_filter_agrees_with_single_steps() {
         });
         assert!(written == expected);
     });
+}
+
+fn a_filter_that_copies_keeps_the_order_of_the_output() {
+    let input = letters(&mut Rng::with_seed(1), 200_000);
+    let written = Scenario::with_input(&input, 70_000).output(|| {
+        let offset = add_data(&[1u64]);
+        add_data(&Vec::from_iter((0..256).map(|start| FilterEntry { start, length: 1, next: 0 })));
+        add_data(&Vec::from_iter((0..=u8::MAX).chain([0; FILTER_PADDING])));
+        input::next_byte();
+        output::write(b"<");
+        // SAFETY: that is a filter, with its padding.
+        unsafe { filter::run(offset) };
+        output::write(b">");
+    });
+    assert!(written == format!("<{}>", &input[1..]));
 }
 
 fn an_interrupt_delivers_the_output_first() {
