@@ -44,7 +44,7 @@ impl Item {
 
             scalar_ops!() | Push { .. } | Pop { .. } | Length | WriteDeque { .. } => smallvec![],
             Rotate { .. } | Sweep { .. } | Pays(_) => smallvec![],
-            ReadByte | WriteByte(_) | WriteRepeated { .. } | Step(_) => smallvec![],
+            ReadByte | WriteByte(_) | RepeatOutput { .. } | Step(_) => smallvec![],
             Copy { .. } | Swap(..) | Add { .. } | Clamp(_) | Saturate(_) | WriteInt(_) => {
                 smallvec![]
             }

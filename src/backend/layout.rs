@@ -257,11 +257,11 @@ fn choose_fast(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::builder::Builder;
+    use crate::ir::builder::{Builder, Style};
 
     /// With no weight to spare, each block has a unit to itself.
     fn units_for(blocks: usize) -> Option<usize> {
-        let mut builder = Builder::new(false);
+        let mut builder = Builder::new(Style::Direct);
         for _ in 1..blocks {
             let next = builder.new_block();
             builder.fall_into(next);

@@ -9,8 +9,8 @@ mod pebbles;
 mod two_bcmc;
 
 use crate::diagnostic::Diagnostics;
-use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Op, Program, Terminator, Value, Var};
+use crate::ir::builder::{Builder, Style, TooLarge};
+use crate::ir::{Binary, Op, Program, Value, Var};
 use crate::source::{SourceText, Span};
 
 /// A language that esoc compiles.
@@ -201,11 +201,11 @@ pub fn parse<'s>(
 /// Returns nothing, and reports why, if the program is too large.
 pub fn lower(
     syntax: &dyn Syntax,
-    traced: bool,
+    style: Style,
     diagnostics: &mut Diagnostics,
 ) -> Option<(Program, View)> {
     syntax
-        .lower(Builder::new(traced))
+        .lower(Builder::new(style))
         .map_err(|TooLarge(span)| report_too_large(span, diagnostics))
         .ok()
 }
@@ -218,13 +218,11 @@ fn report_too_large(span: Span, diagnostics: &mut Diagnostics) {
 
 /// Ends a program whose last `left_over` bits did not fill a group of `group`.
 fn note_incomplete_group(builder: &mut Builder, left_over: Value, group: u8) {
-    let none = builder.with_constant(Binary::Eq, left_over, 0);
-    let note = builder.new_block();
-    let done = builder.new_block();
-    builder.terminate_then(Terminator::Branch(none, [note, done]), note);
-    let message = builder
-        .program
-        .text(format!("the last bits were dropped: they do not fill a group of {group}"));
-    builder.emit(Op::Note(message));
-    builder.fall_into(done);
+    let zero = builder.constant(0);
+    let has_any = builder.binary(Binary::Less, zero, left_over);
+    builder.when(has_any, |builder| {
+        let message = format!("the last bits were dropped: they do not fill a group of {group}");
+        let message = builder.program.text(message);
+        builder.emit(Op::Note(message));
+    });
 }

@@ -64,6 +64,14 @@ impl Code {
         self.set(var, value);
     }
 
+    /// Returns the variable's new value.
+    pub fn add_constant(&mut self, var: Var, constant: i64) -> Value {
+        let old = self.get(var);
+        let new = self.with_constant(Binary::Add, old, constant);
+        self.set(var, new);
+        new
+    }
+
     pub fn binary(&mut self, operator: Binary, a: Value, b: Value) -> Value {
         self.emit(Op::Binary(operator, a, b))
     }
@@ -155,6 +163,17 @@ impl BlockData {
 /// The program outgrew [`MAX_PROGRAM_WEIGHT`] at this command.
 pub struct TooLarge(pub Span);
 
+/// What a front end's code is for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Style {
+    /// Stepping: every command is apart from the others, and starts with an [`Op::Step`].
+    Traced,
+    /// Running as it is.
+    Direct,
+    /// Running quickly, with any shortcuts that take knowledge of the language.
+    Optimised,
+}
+
 /// Builds a program a block at a time. It dereferences to the current block's [`Code`].
 pub struct Builder {
     pub program: Program,
@@ -162,19 +181,19 @@ pub struct Builder {
     current: Option<Block>,
     code: Code,
     weight: usize,
-    traced: bool,
+    pub style: Style,
 }
 
 impl Builder {
-    /// Starts in the entry block. A `traced` program has an [`Op::Step`] for every command.
-    pub fn new(traced: bool) -> Self {
+    /// Starts in the entry block.
+    pub fn new(style: Style) -> Self {
         let program = Program::new();
-        Self { current: Some(program.entry), program, code: Code::default(), weight: 0, traced }
+        Self { current: Some(program.entry), program, code: Code::default(), weight: 0, style }
     }
 
     /// Adds code to a finished program, and returns the first block of what `write` wrote.
     pub fn extend(program: &mut Program, write: impl FnOnce(&mut Self)) -> Block {
-        let mut builder = Self::new(false);
+        let mut builder = Self::new(Style::Direct);
         std::mem::swap(&mut builder.program, program);
         let start = builder.routine(write);
         *program = builder.program;
@@ -182,14 +201,14 @@ impl Builder {
     }
 
     pub fn is_traced(&self) -> bool {
-        self.traced
+        self.style == Style::Traced
     }
 
     /// Starts the code of a source command. No [`Value`] may be kept across this.
     pub fn command(&mut self, span: Span, label: impl FnOnce() -> String) -> Result<(), TooLarge> {
         self.split_if_long();
         self.code.span = span;
-        if self.traced {
+        if self.is_traced() {
             let label = self.program.text(label());
             self.code.emit(Op::Step(label));
         }
@@ -243,15 +262,30 @@ impl Builder {
         self.terminate_then(Terminator::call(callee, &[next]), next);
     }
 
+    /// Runs the code that `write` writes only if the bit is 1. No [`Value`] may be kept across this,
+    /// or used by `write`.
+    pub fn when(&mut self, condition: Value, write: impl FnOnce(&mut Self)) {
+        let inside = self.new_block();
+        let after = self.new_block();
+        self.terminate_then(Terminator::Branch(condition, [after, inside]), inside);
+        write(self);
+        self.fall_into(after);
+    }
+
     /// Writes a separate piece of code, which `write` must end, and returns its first block.
     pub fn routine(&mut self, write: impl FnOnce(&mut Self)) -> Block {
         let start = self.new_block();
+        self.define(start, write);
+        start
+    }
+
+    /// The same, for a first block that has been made already.
+    pub fn define(&mut self, start: Block, write: impl FnOnce(&mut Self)) {
         let outer_block = self.current.replace(start);
         let outer_code = std::mem::take(&mut self.code);
         write(self);
         self.current = outer_block;
         self.code = outer_code;
-        start
     }
 
     pub fn write_text(&mut self, text: &str) {

@@ -161,10 +161,11 @@ pub enum Op {
     ReadByte,
     WriteByte(Value),
     WriteText(Text),
-    /// Writes the lowest `count` bytes of `bytes`, lowest first, `times` (unsigned) times.
-    WriteRepeated {
-        bytes: Value,
-        count: u8,
+    /// Writes the last `length` bytes of the output again, `times` (unsigned) times, and gives 1.
+    /// Or, if those bytes are no longer at hand, it does nothing and gives 0. The program must do
+    /// the same either way.
+    RepeatOutput {
+        length: Value,
         times: Value,
     },
     /// Writes the deque as digits, front first, with spaces between them or without.
@@ -257,7 +258,7 @@ macro_rules! io_ops {
         Op::ReadByte
             | Op::WriteByte(_)
             | Op::WriteText(_)
-            | Op::WriteRepeated { .. }
+            | Op::RepeatOutput { .. }
             | Op::Filter(_)
             | Op::Note(_)
             | Op::FailIf { .. }
@@ -304,7 +305,7 @@ impl Op {
             | Sweep { history: a, .. }
             | WriteByte(a)
             | FailIf { condition: a, .. } => *a = map(*a),
-            Binary(_, a, b) | WriteRepeated { bytes: a, times: b, .. } => {
+            Binary(_, a, b) | RepeatOutput { length: a, times: b } => {
                 *a = map(*a);
                 *b = map(*b);
             }
@@ -360,10 +361,8 @@ impl Op {
     pub fn has_value(self) -> bool {
         use Op::*;
         self.is_pure()
-            || matches!(
-                self,
-                Pop { .. } | Transduce { .. } | Sweep { .. } | Pays(_) | ReadByte | Filter(_)
-            )
+            || matches!(self, Pop { .. } | Transduce { .. } | Sweep { .. } | Pays(_))
+            || matches!(self, ReadByte | RepeatOutput { .. } | Filter(_))
     }
 
     /// Whether it can be dropped when nothing uses its value.

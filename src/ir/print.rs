@@ -150,9 +150,7 @@ impl Program {
             Op::ReadByte => "read_byte".into(),
             Op::WriteByte(byte) => format!("write_byte {byte}"),
             Op::WriteText(bytes) => format!("write_text {}", text(bytes)),
-            Op::WriteRepeated { bytes, count, times } => {
-                format!("write_repeated {count}, {bytes}, {times}")
-            }
+            Op::RepeatOutput { length, times } => format!("repeat_output {length}, {times}"),
             Op::Filter(filter) => format!("run {filter}"),
             Op::Note(message) => format!("note {}", text(message)),
             Op::FailIf { condition, failure, message } => {

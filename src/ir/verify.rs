@@ -118,7 +118,6 @@ impl BlockChecker<'_> {
             Op::WriteText(text) | Op::Note(text) | Op::Step(text) | Op::FailIfNegative(_, text) => {
                 self.text(text).map(drop)
             }
-            Op::WriteRepeated { count, .. } => check_count(count, 8),
             Op::Filter(filter) => self.filter(program.filters.get(filter).ok_or(Fault::Dangling)?),
             Op::FailIf { condition, message, .. } => {
                 self.text(message)?;
@@ -139,7 +138,7 @@ impl BlockChecker<'_> {
             Op::Rotate { .. } | Op::Pays(_) | Op::Copy { .. } | Op::Swap(..) | Op::Add { .. } => {
                 Ok(())
             }
-            Op::Clamp(_) | Op::Saturate(_) | Op::WriteInt(_) => Ok(()),
+            Op::Clamp(_) | Op::Saturate(_) | Op::WriteInt(_) | Op::RepeatOutput { .. } => Ok(()),
         }
     }
 
@@ -149,6 +148,7 @@ impl BlockChecker<'_> {
             Op::Const(0 | 1)
             | Op::Pop { count: 1, .. }
             | Op::Pays(_)
+            | Op::RepeatOutput { .. }
             | Op::Binary(Eq | Less, ..) => Some(Type::Bit),
             Op::Get(var) => Some(self.type_of_var(var)?),
             Op::Binary(And, a, b) => Some(self.type_of(a)?.min(self.type_of(b)?)),
@@ -300,11 +300,11 @@ fn surely_shares_frame(from: &BlockData, to: Block) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::ir::builder::Builder;
+    use crate::ir::builder::{Builder, Style};
 
     #[track_caller]
     fn assert_fault(expected: Fault, write: impl FnOnce(&mut Builder)) {
-        let mut builder = Builder::new(false);
+        let mut builder = Builder::new(Style::Direct);
         write(&mut builder);
         assert_eq!(verify(&builder.finish()).map_err(|(_, fault)| fault), Err(expected));
     }

@@ -71,7 +71,6 @@ impl Folder<'_> {
                 None => self.compute(code, op),
             }),
             Op::FailIf { condition, .. } if code.known(condition) == Some(0) => None,
-            Op::WriteRepeated { times, .. } if code.known(times) == Some(0) => None,
             Op::WriteByte(byte) if let Some(byte) = code.known(byte) => {
                 hold(&mut self.held_output, &[byte as u8], code.span);
                 None

@@ -22,7 +22,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 /// The heaviest callee to copy anywhere: about what a call and a return cost.
 const TINY: usize = 8;
 /// The heaviest to copy into code that may repeat. Each of Pebbles' commands is lighter than this.
-const SMALL: usize = 72;
+const SMALL: usize = 96;
 /// The most that all the copies may weigh of a callee that only moves bits. They become states of
 /// a transducer rather than code, and let it take wider transitions.
 const BIT_MOVER_COPIES: usize = 600;

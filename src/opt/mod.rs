@@ -14,7 +14,6 @@ mod inline;
 mod integers;
 mod known_bits;
 mod known_lengths;
-mod leap;
 mod merge_pops;
 pub mod partial_evaluation;
 mod promote_cells;
@@ -27,6 +26,7 @@ mod sweeps;
 mod switches;
 mod transducers;
 
+use crate::ir::builder::Style;
 use crate::ir::{Program, verify::verify};
 
 /// How much to optimise.
@@ -40,6 +40,11 @@ pub enum Level {
     /// Also runs what it can of the program at compile time, as with `-O2`.
     #[default]
     Full,
+}
+
+/// How a front end should write a program that is to be optimised at this level.
+pub fn style(level: Level) -> Style {
+    if level == Level::None { Style::Direct } else { Style::Optimised }
 }
 
 #[derive(Clone, Copy)]
@@ -59,8 +64,6 @@ const STATIC: &[Pass] = passes![
     fold, dead_code, simplify_cfg,
     // Integers. Blocks that have shrunk can be joined and simplified again.
     integers, simplify_cfg, integers, constant_loops, affine_loops, promote_cells,
-    // Loops over words.
-    leap,
     // The deque's states, while every pop is still a single bit. The quickest forms come first.
     rotations, simplify_cfg, sweeps, transducers, simplify_cfg,
     // The rest of the deque's code.

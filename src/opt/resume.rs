@@ -121,9 +121,8 @@ impl Snapshot {
             }
             // An instruction that is partly done starts again from as far as it had got.
             if let Some(reached) = progress.take()
-                && let Op::Transduce { state: operand, .. }
-                | Op::Sweep { history: operand, .. }
-                | Op::WriteRepeated { times: operand, .. } = &mut op
+                && let Op::Transduce { state: operand, .. } | Op::Sweep { history: operand, .. } =
+                    &mut op
             {
                 *operand = code.constant(reached);
             }

@@ -126,7 +126,7 @@ impl Source {
             options.target.runtime()?;
         }
         progress(Stage::Optimising);
-        let (mut program, _) = self.lower(false)?;
+        let (mut program, _) = self.lower(opt::style(options.level))?;
         opt::optimise(&mut program, options.level);
         if options.emit == Emit::Ir {
             return Ok(program.with_origins(&self.origins()).to_string().into());

@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostics, Report};
 use crate::error::Error;
 use crate::frontend::{self, Dialect, Language, Packing, SourceOptions, Syntax, View};
 use crate::ir::Program;
+use crate::ir::builder::Style;
 use crate::opt::{self, Level};
 use crate::show::printable;
 use crate::source::{Position, SourceText};
@@ -76,7 +77,7 @@ impl Source {
     /// Checks the one thing that parsing cannot: that the code is not too much to compile or run.
     /// Those check it too.
     pub fn check_size(&self) -> Result<(), Error> {
-        self.lower(false).map(drop)
+        self.lower(Style::Direct).map(drop)
     }
 
     /// Lists the commands in words.
@@ -124,7 +125,7 @@ impl Source {
         mut input: impl BufRead,
         mut output: impl Write,
     ) -> Result<Ending, Error> {
-        let (mut program, _) = self.lower(false)?;
+        let (mut program, _) = self.lower(opt::style(level))?;
         opt::optimise(&mut program, level);
         let reporter = Reporter { name: &self.name, text: &self.text };
         let ending = trace::run(&program, reporter, Budget::USUAL, &mut input, &mut output)?;
@@ -133,7 +134,7 @@ impl Source {
 
     /// Starts a run of the program as it is written, which goes a command at a time.
     pub fn stepper(&self) -> Result<Stepper, Error> {
-        let (program, view) = self.lower(true)?;
+        let (program, view) = self.lower(Style::Traced)?;
         Ok(Stepper::new(&self.name, self.text.clone(), program, view))
     }
 
@@ -143,9 +144,9 @@ impl Source {
             .expect("it parsed before")
     }
 
-    fn lower(&self, traced: bool) -> Result<(Program, View), Error> {
+    fn lower(&self, style: Style) -> Result<(Program, View), Error> {
         let mut diagnostics = Diagnostics::default();
-        frontend::lower(&*self.syntax(), traced, &mut diagnostics)
+        frontend::lower(&*self.syntax(), style, &mut diagnostics)
             .ok_or_else(|| Error::Program(diagnostics.into_report(&self.text)))
     }
 }

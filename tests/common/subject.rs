@@ -4,7 +4,7 @@ use super::process::{self, Outcome};
 use super::tools::Runner;
 use esoc::internals::backend::{Backend, Settings, UnitSizes};
 use esoc::internals::diagnostic::Diagnostics;
-use esoc::internals::ir::{Program, verify::verify};
+use esoc::internals::ir::{Program, builder::Style, verify::verify};
 use esoc::internals::link::{self, LinkOptions};
 use esoc::internals::source::SourceText;
 use esoc::internals::{frontend, opt, trace};
@@ -45,15 +45,15 @@ impl Subject {
         Self::new(Language::BitQueue, "", stdin)
     }
 
-    pub fn try_lower(&self, traced: bool, diagnostics: &mut Diagnostics) -> Option<Program> {
+    pub fn try_lower(&self, style: Style, diagnostics: &mut Diagnostics) -> Option<Program> {
         let syntax = frontend::parse(&self.source, self.options, diagnostics)?;
-        let (program, _) = frontend::lower(&*syntax, traced, diagnostics)?;
+        let (program, _) = frontend::lower(&*syntax, style, diagnostics)?;
         assert_eq!(verify(&program), Ok(()), "{self}");
         Some(program)
     }
 
     pub fn compile(&self, level: Level) -> Program {
-        let lowered = self.try_lower(false, &mut Diagnostics::default());
+        let lowered = self.try_lower(opt::style(level), &mut Diagnostics::default());
         let mut program = lowered.unwrap_or_else(|| panic!("rejected: {self}"));
         opt::optimise(&mut program, level);
         program

@@ -5,6 +5,7 @@ use crate::common::process::Outcome;
 use crate::common::subject::{LEVELS, Subject};
 use crate::trial;
 use esoc::internals::diagnostic::Diagnostics;
+use esoc::internals::ir::builder::Style;
 use esoc::internals::render;
 use esoc::{Dialect, Language, OutputFormat};
 use libtest_mimic::Trial;
@@ -35,7 +36,7 @@ fn subject(case: &Case) -> Subject {
 fn check(case: Case) {
     let subject = subject(&case);
     let mut diagnostics = Diagnostics::default();
-    let traced = subject.try_lower(true, &mut diagnostics);
+    let traced = subject.try_lower(Style::Traced, &mut diagnostics);
     let shown = render(&subject.name, &diagnostics.into_report(&subject.source));
     assert_eq!(anstream::adapter::strip_str(&shown).to_string(), case.diagnostics);
     assert_eq!(traced.is_some(), case.stdout.is_some());

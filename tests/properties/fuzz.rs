@@ -4,6 +4,7 @@ use crate::common::seeds::{for_seeds, pick};
 use crate::common::subject::Subject;
 use crate::generate;
 use esoc::internals::diagnostic::Diagnostics;
+use esoc::internals::ir::builder::Style;
 use esoc::internals::source::SourceText;
 use esoc::internals::{frontend, opt, render};
 use esoc::{Dialect, Language, Level, Source};
@@ -52,7 +53,7 @@ fn exercise(subject: &Subject) -> bool {
         assert!(!text.is_empty() && !subject.source.slice(span).is_empty())
     });
 
-    let traced = subject.try_lower(true, &mut Diagnostics::default()).unwrap();
+    let traced = subject.try_lower(Style::Traced, &mut Diagnostics::default()).unwrap();
     let mut program = subject.compile(Level::Static);
     opt::partial_evaluation::run_within(&mut program, 1000);
     if let Some(expected) = subject.interpret(&traced, WORK) {

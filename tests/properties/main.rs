@@ -6,3 +6,4 @@ mod differential;
 mod fuzz;
 mod generate;
 mod integers;
+mod leaps;

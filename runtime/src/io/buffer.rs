@@ -27,6 +27,11 @@ pub fn start() -> u64 {
     &raw mut BUFFER as u64
 }
 
+/// How many bytes precede the cursor, given out or not.
+pub fn used() -> usize {
+    GLOBALS.output_cursor.get().saturating_sub(start()) as usize
+}
+
 /// The right to write the buffer out. Whoever ends the program never gives it back.
 #[must_use]
 pub struct Lock(());
@@ -61,6 +66,16 @@ impl Lock {
     pub fn rewind(&self) {
         GLOBALS.output_cursor.set(start());
         WRITTEN.set(0);
+    }
+
+    /// The same, but the last `length` bytes move to the start, and count as given out.
+    pub fn rewind_keeping(&self, length: usize) {
+        let from = used().checked_sub(length).expect("the buffer has them");
+        let start = start() as *mut u8;
+        // SAFETY: both ranges precede the cursor, where only the lock's holder looks.
+        unsafe { start.copy_from(start.add(from), length) };
+        GLOBALS.output_cursor.set(start as u64 + length as u64);
+        WRITTEN.set(length as u64);
     }
 
     pub fn release(self) {

@@ -38,11 +38,8 @@ pub fn append(fill: impl FnOnce(&mut [u8; SPARE]) -> usize) {
     let length = fill(unsafe { &mut *(cursor as *mut [u8; SPARE]) });
     drop(borrow);
 
-    let cursor = cursor + length.min(SPARE) as u64;
-    GLOBALS.output_cursor.release(cursor);
-    if cursor >= GLOBALS.output_limit.get() {
-        flush();
-    }
+    GLOBALS.output_cursor.release(cursor + length.min(SPARE) as u64);
+    flush_if_due();
 }
 
 pub fn write(bytes: &[u8]) {
@@ -79,33 +76,59 @@ pub unsafe fn write_text(text: u64) {
     write(unsafe { program::text(text) });
 }
 
-/// `count` is from 1 to 8.
-pub fn write_repeated(bytes: u64, count: u64, mut times: u64) {
-    let bytes = bytes.to_le_bytes();
-    let count = count as usize;
-    // Each copy is stored as a whole word, and the next one overwrites its surplus.
-    let most_copies = (SPARE - bytes.len()) / count;
+/// Each copy takes all the copies before it as its source, so their number doubles.
+pub fn repeat(length: u64, mut times: u64) -> u64 {
+    let length = length as usize;
+    if length == 0 {
+        return 1;
+    }
+    if length > buffer::used().min(CAPACITY / 2) {
+        return 0;
+    }
+    let _borrow = SPARE_BYTES.borrow();
+    let mut at_hand = 1;
     while times > 0 {
-        let copies = times.min(most_copies as u64) as usize;
+        if buffer::used() + length > CAPACITY {
+            flush_keeping(length);
+            at_hand = 1;
+        }
+        let room = (CAPACITY - buffer::used()) / length;
+        let copies = times.min(at_hand.min(room) as u64) as usize;
+        let bytes = copies * length;
+        let cursor = GLOBALS.output_cursor.get() as *mut u8;
+        // SAFETY: `at_hand` copies precede the cursor, `room` fit after it, and those are borrowed.
+        unsafe { cursor.copy_from_nonoverlapping(cursor.sub(bytes), bytes) };
+        GLOBALS.output_cursor.release(cursor as u64 + bytes as u64);
+        at_hand += copies;
         times -= copies as u64;
-        append(|spare| {
-            if count == 1 {
-                spare[..copies].fill(bytes[0]);
-            } else {
-                for copy in 0..copies {
-                    spare[copy * count..][..bytes.len()].copy_from_slice(&bytes);
-                }
-            }
-            copies * count
-        });
+    }
+    flush_if_due();
+    1
+}
+
+#[inline(always)]
+fn flush_if_due() {
+    if GLOBALS.output_cursor.get() >= GLOBALS.output_limit.get() {
+        flush();
     }
 }
 
+/// What has been written stays in the buffer until that is full, for [`repeat`].
 #[inline(never)]
 pub fn flush() {
     let lock = buffer::lock();
     write_pending(&lock);
-    lock.rewind();
+    if buffer::used() >= CAPACITY {
+        lock.rewind();
+    }
+    unlock(lock);
+}
+
+/// Empties the buffer of all but its last `length` bytes.
+fn flush_keeping(length: usize) {
+    let lock = buffer::lock();
+    write_pending(&lock);
+    lock.rewind_keeping(length);
     unlock(lock);
 }
 

@@ -279,8 +279,9 @@ macro_rules! runtime_functions {
             Flush = output::flush();
             WriteByte = output::write_byte(byte);
             WriteText = output::write_text(text);
-            /// Writes the lowest `count` bytes of `bytes`, lowest first, `times` times.
-            WriteRepeated = output::write_repeated(bytes, count, times);
+            /// Writes the last `length` bytes again, `times` times, and returns 1. Or does nothing
+            /// and returns 0, if they have left the buffer.
+            RepeatOutput = output::repeat(length, times) -> u64;
             /// Returns -1 at the end of the input.
             ReadByte = input::read_byte() -> u64;
             /// Returns the state it was in when the input ended or an entry said to leave.

@@ -183,9 +183,8 @@ impl<'f> Lowering<'_, 'f> {
             Op::WriteText(text) => {
                 self.call_with_constants(Runtime::WriteText, &[self.handle(Item::Text(text))]);
             }
-            Op::WriteRepeated { bytes, count, times } => {
-                let count = self.word(count);
-                self.call(Runtime::WriteRepeated, &[value(bytes), count, value(times)]);
+            Op::RepeatOutput { length, times } => {
+                return self.call(Runtime::RepeatOutput, &[value(length), value(times)]);
             }
             Op::Filter(filter) => {
                 return self

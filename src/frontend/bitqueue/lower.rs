@@ -150,10 +150,10 @@ impl Lowering<'_> {
         builder.emit(Op::WriteDeque { spaced });
         if spaced {
             // The last bit, if there is one, has a space after it too.
-            let space = builder.constant(b' '.into());
+            let zero = builder.constant(0);
             let length = builder.emit(Op::Length);
-            let times = builder.with_constant(Binary::Min, length, 1);
-            builder.emit(Op::WriteRepeated { bytes: space, count: 1, times });
+            let has_bits = builder.binary(Binary::Less, zero, length);
+            builder.when(has_bits, |builder| builder.write_text(" "));
         }
         builder.write_text("\n");
     }

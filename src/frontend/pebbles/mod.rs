@@ -1,7 +1,10 @@
 //! Pebbles, by Wheatwizard: four ones on an endless tape of zeros.
 
+mod leap;
 mod lower;
 mod parse;
+mod tape;
+mod writer;
 
 use super::{Description, Dialect, Listing, SourceOptions, Syntax, View};
 use crate::ir::Program;

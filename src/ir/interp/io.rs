@@ -1,7 +1,7 @@
 //! Input and output.
 
 use super::{Interpreter, Progress, Stop};
-use crate::ir::{FilterId, Program, Value};
+use crate::ir::{FilterId, Program};
 
 /// The world outside an interpreter.
 pub trait Host {
@@ -22,23 +22,6 @@ pub trait Host {
 }
 
 impl Interpreter {
-    /// Writes the bytes once.
-    pub(super) fn write_repeated(
-        &mut self,
-        bytes: Value,
-        count: u8,
-        times: Value,
-        host: &mut impl Host,
-    ) -> Result<Progress, Stop> {
-        let left = self.progress.unwrap_or(self.value(times));
-        if left == 0 {
-            return Ok(Progress::Done(0));
-        }
-        host.write(&self.value(bytes).to_le_bytes()[..count.into()])?;
-        self.progress = Some(left.wrapping_sub(1));
-        Ok(Progress::Unfinished)
-    }
-
     /// Takes one transition.
     pub(super) fn filter(
         &mut self,

@@ -38,8 +38,8 @@ pub struct Interpreter {
     pub block: Block,
     /// The values of the instructions that have run, so its length says which is next.
     pub values: Vec<i64>,
-    /// For an instruction that is partly done: the state it has reached, the times left, or how
-    /// many of its commands it has started.
+    /// For an instruction that is partly done: the state it has reached, or how many of its
+    /// commands it has started.
     pub progress: Option<i64>,
     pub vars: SecondaryMap<Var, i64>,
     pub deque: VecDeque<bool>,
@@ -183,9 +183,8 @@ impl Interpreter {
             Op::ReadByte => return done(host.read()?.map_or(-1, i64::from)),
             Op::WriteByte(byte) => host.write(&[self.value(byte) as u8])?,
             Op::WriteText(text) => host.write(&program.texts[text])?,
-            Op::WriteRepeated { bytes, count, times } => {
-                return self.write_repeated(bytes, count, times, host);
-            }
+            // The interpreter keeps no output, so only nothing at all is at hand.
+            Op::RepeatOutput { length, .. } => return done((self.value(length) == 0).into()),
             Op::Filter(filter) => return self.filter(program, filter, host),
             Op::Note(message) => host.note(&String::from_utf8_lossy(&program.texts[message]))?,
             Op::FailIf { condition, failure, message } => {

@@ -117,11 +117,7 @@ impl Reader<'_, '_> {
             "read_byte" => Op::ReadByte,
             "write_byte" => Op::WriteByte(self.value()?),
             "write_text" => Op::WriteText(self.text()?),
-            "write_repeated" => Op::WriteRepeated {
-                count: self.line.number()?,
-                bytes: self.value()?,
-                times: self.value()?,
-            },
+            "repeat_output" => Op::RepeatOutput { length: self.value()?, times: self.value()? },
             "run" => Op::Filter(FilterId::new(self.line.numbered("filter")?)),
             "note" => Op::Note(self.text()?),
             "error_if" => self.fail_if(Failure::Error)?,

@@ -21,23 +21,24 @@ fn output_is_whole_whenever_the_timer_flushes() {
     for_seeds(10, |rng| {
         let mut pieces = Vec::new();
         for _ in 0..300 {
-            let length = pick(rng, &[1, 1, 2, 3, 7, 8, output::SPARE, 70_000]);
-            let times = if length <= 8 { pick(rng, &[0, 1, 2, 600, 5000]) } else { 1 };
+            let length = pick(rng, &[1, 1, 2, 3, 7, 8, output::SPARE, 30_000, 70_000]);
+            let times = if length <= 8 { pick(rng, &[1, 2, 600, 30_000]) } else { rng.usize(1..4) };
             pieces.push((letters(rng, length), times, rng.bool()));
         }
         let written = Scenario::new().output(|| {
+            let mut repeats = 0;
             for (text, times, is_flushed) in &pieces {
-                if text.len() > 8 {
-                    output::write(text.as_bytes());
-                } else {
-                    let bytes =
-                        text.bytes().rev().fold(0, |word, byte| word << 8 | u64::from(byte));
-                    output::write_repeated(bytes, text.len() as u64, *times as u64);
-                }
+                output::write(text.as_bytes());
                 if *is_flushed {
                     output::flush_from_outside();
                 }
+                if output::repeat(text.len() as u64, *times as u64 - 1) == 1 {
+                    repeats += 1;
+                } else {
+                    output::write(text.repeat(times - 1).as_bytes());
+                }
             }
+            assert!(repeats > pieces.len() / 2 && repeats < pieces.len());
         });
         let expected: String = pieces.iter().map(|(text, times, _)| text.repeat(*times)).collect();
         assert!(written == expected);
