@@ -48,6 +48,20 @@ fn charge(size: usize, growth: usize, obtain: impl FnOnce() -> Option<*mut u8>) 
     Some(start)
 }
 
+/// How many more bytes the user's limit allows, with the heap's [allowance](map_allowance).
+pub fn spare() -> usize {
+    match program::header().memory_limit {
+        0 => usize::MAX,
+        stated => (stated.saturating_sub(USED.get()) as usize).saturating_add(GRANULE),
+    }
+}
+
+/// Zeroed memory that is not charged: a small, fixed amount that only optimised code may need. It
+/// would otherwise make a limit that suits the plain program too tight.
+pub fn map_allowance(size: usize) -> Option<*mut u8> {
+    system::map(size)
+}
+
 /// Zeroed memory.
 pub fn map(size: usize) -> Option<*mut u8> {
     charge(size, size, || system::map(size))

@@ -4,6 +4,10 @@
 use super::budget;
 use crate::globals::{Borrow, BorrowFlag};
 use crate::shared::abi::Global;
+use crate::system;
+
+/// A mapping of up to this size is an [allowance](budget::map_allowance).
+pub const ALLOWANCE: usize = 512 << 10;
 
 /// 0 if there is no mapping.
 static START: Global = Global::zero();
@@ -31,8 +35,9 @@ pub fn lease() -> Option<Lease> {
 /// Replaces the mapping by one of zeros, and returns whether there was room for it.
 pub fn renew(size: usize) -> bool {
     release();
+    let map = if size <= ALLOWANCE { budget::map_allowance } else { budget::map };
     if START.get() == 0
-        && let Some(start) = budget::map(size)
+        && let Some(start) = map(size)
     {
         START.set(start as u64);
         SIZE.set(size as u64);
@@ -43,8 +48,10 @@ pub fn renew(size: usize) -> bool {
 
 fn release() {
     if START.get() != 0 && !MAPPING.is_borrowed() {
+        let size = SIZE.get() as usize;
+        let unmap = if size <= ALLOWANCE { system::unmap } else { budget::unmap };
         // SAFETY: `renew` mapped this, and only a lease, of which there is none, could refer to it.
-        unsafe { budget::unmap(START.get() as *mut u8, SIZE.get() as usize) };
+        unsafe { unmap(START.get() as *mut u8, size) };
         START.set(0);
     }
 }

@@ -26,7 +26,10 @@ const FIRST_WIDTH: u8 = 4;
 const WIDENING: u8 = 2;
 
 /// Address space for the rows, in order of preference. Only the pages in use take memory.
-const ROW_BYTES: [usize; 3] = [192 << 20, 16 << 20, 1 << 20];
+const ROW_BYTES: [usize; 4] = [192 << 20, 14 << 20, 2 << 20, cache::ALLOWANCE - 2 * GRANULE];
+/// Rows are widened only within this much, and none to more than half of what is left of it. A wide
+/// row is sparse, so it could take a page of memory for each slot that it fills.
+const WIDE_ROW_BYTES: u64 = 12 << 20;
 /// Short programs never map anything, and a state that runs once never gets a row.
 const SINGLES_BEFORE_ROWS: u64 = 512;
 const VISITS_BEFORE_ROW: u32 = 3;
@@ -77,7 +80,8 @@ pub fn count_single_transition() {
 fn start_afresh() {
     let records = program::header().transducer_states as usize * size_of::<Record>();
     let records = records.next_multiple_of(GRANULE);
-    let mut sizes = ROW_BYTES.into_iter().skip(cache::shortages() as usize);
+    let first = (cache::shortages() as usize).min(ROW_BYTES.len() - 1);
+    let mut sizes = ROW_BYTES.into_iter().skip(first);
     if sizes.any(|rows| cache::renew(records + rows)) {
         NEXT_OFFSET.set(records as u64);
         FILLED.set(0);
@@ -148,7 +152,7 @@ impl Rows {
     fn new_row(&self, state: u32, width: u8) -> Option<Row> {
         let record = &self.records()[state as usize];
         let old = record.row.get();
-        let end = NEXT_OFFSET.get() + ((size_of::<WideTransition>() as u64) << width);
+        let end = NEXT_OFFSET.get() + row_bytes(width);
         if end > self.lease.size {
             // A state that is left without a row has by now cost more than starting again would.
             if old.offset == 0 && SINGLES.get() > self.lease.size {
@@ -229,10 +233,16 @@ impl Rows {
         let crowding = 1 + (8 * FILLED.get() / MOST_FILLED) as u32;
         let is_busy_enough = samples >= likely_filled * crowding / SLOTS_FOR_A_SAMPLE;
         let fits_caches = FILLED.get() + u64::from(likely_filled) <= MOST_FILLED;
-        if is_busy_enough && fits_caches && deque::len() >= 2 * u64::from(wider) {
+        let room = WIDE_ROW_BYTES.min(self.lease.size).saturating_sub(NEXT_OFFSET.get());
+        let fits_memory = row_bytes(wider) <= room / 2;
+        if is_busy_enough && fits_caches && fits_memory && deque::len() >= 2 * u64::from(wider) {
             self.new_row(state, wider);
         }
     }
+}
+
+fn row_bytes(width: u8) -> u64 {
+    (size_of::<WideTransition>() as u64) << width
 }
 
 fn increment(count: &Cell<u32>) -> u32 {
