@@ -5,6 +5,7 @@ use crate::shared::affine::AffineLoop;
 use crate::shared::stack_code::Numeral;
 use crate::source::Span;
 use cranelift_entity::EntityRef;
+use dashu_int::IBig;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use std::{hash::Hash, marker::PhantomData, ops::Index};
@@ -100,6 +101,18 @@ pub struct CellLoop {
     /// Distances from the cursor.
     pub cells: Vec<i8>,
     pub iteration: AffineLoop,
+}
+
+impl CellLoop {
+    /// See [`AffineLoop::updates`].
+    pub fn is_triangular(&self) -> bool {
+        let size = self.cells.len();
+        let updates = &self.iteration.updates;
+        let is_lower =
+            (0..size).all(|cell| updates[cell][cell + 1..size].iter().all(IBig::is_zero));
+        let is_upper = (0..size).all(|cell| updates[cell][..cell].iter().all(IBig::is_zero));
+        is_lower || is_upper
+    }
 }
 
 /// Commands for the stack, as data. They take a few bytes each that way, and hundreds as code.

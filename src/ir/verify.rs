@@ -27,7 +27,7 @@ pub enum Fault {
     BadReturn,
     #[error("a transition leads to no state, or writes too much")]
     BadTransition,
-    #[error("a loop's forms do not match its cells")]
+    #[error("a loop's forms do not match its cells, or are not triangular")]
     BadForm,
     #[error("a sweep's formula looks outside its window, or must be a constant and is not")]
     BadFormula,
@@ -207,14 +207,15 @@ impl BlockChecker<'_> {
         Ok(())
     }
 
-    fn cell_loop(&self, CellLoop { cells, iteration }: &CellLoop) -> Check {
+    fn cell_loop(&self, cell_loop: &CellLoop) -> Check {
+        let CellLoop { cells, iteration } = cell_loop;
         let places: Vec<Place> = cells.iter().map(|&offset| Place::Cell(offset)).collect();
         self.places(&places)?;
         require(iteration.updates.len() == cells.len(), Fault::BadForm)?;
         for form in iteration.updates.iter().chain(&iteration.guards) {
             require(form.len() == cells.len() + 1, Fault::BadForm)?;
         }
-        Ok(())
+        require(cell_loop.is_triangular(), Fault::BadForm)
     }
 }
 

@@ -1,5 +1,5 @@
 //! Gives a counted loop that is affine in its cells a shortcut: after one ordinary iteration, the
-//! runtime [raises its matrix to the count](crate::shared::affine).
+//! runtime [takes many at once](crate::shared::affine).
 //!
 //! ```text
 //! b1: cell[1] += cell[0]               b1: cell[1] += cell[0]; repeat count [b5, b2]
@@ -12,34 +12,41 @@
 //! for the last iteration and for any that would fail or clamp, so errors happen just where they
 //! would have.
 
-use super::analysis::affine::{CountedLoop, later_iterations};
+use super::analysis::affine::{CountedLoop, cells_of, later_iterations};
 use crate::ir::builder::Code;
 use crate::ir::graph::Predecessors;
 use crate::ir::{Binary, CellLoop, Op, Place, Program, Terminator};
 use dashu_int::IBig;
 
-/// With fewer iterations than this, the plain loop is quicker.
-const WORTHWHILE_COUNT: i64 = 2048;
-
 pub fn run(program: &mut Program) {
-    let mut loops = CountedLoop::find_all(program);
+    let loops = CountedLoop::find_all(program);
     if loops.is_empty() {
         return;
     }
     let predecessors = Predecessors::new(program);
-    loops.retain(|counted| {
-        let count = counted.constant_count(program, &predecessors);
-        count.is_none_or(|count| *count > IBig::from(WORTHWHILE_COUNT))
-    });
+    let mut chosen = Vec::new();
     for counted in loops {
-        if let Some(cell_loop) = later_iterations(program, counted.body) {
-            add_shortcut(program, counted, cell_loop);
+        let worthwhile = worthwhile_count(cells_of(&program.blocks[counted.body]).len());
+        let count = counted.constant_count(program, &predecessors);
+        if count.is_none_or(|count| *count > IBig::from(worthwhile)) {
+            let cell_loop = later_iterations(program, counted.body).filter(CellLoop::is_triangular);
+            chosen.extend(cell_loop.map(|cell_loop| (counted, cell_loop)));
         }
     }
+    for (counted, cell_loop) in chosen {
+        add_shortcut(program, counted, cell_loop);
+    }
+}
+
+/// With fewer iterations than this, the plain loop is quicker. An iteration takes time in
+/// proportion to the number of cells, and the closed form to its cube.
+fn worthwhile_count(cells: usize) -> i64 {
+    2048.max(64 * cells.pow(2) as i64)
 }
 
 fn add_shortcut(program: &mut Program, counted: CountedLoop, cell_loop: CellLoop) {
     let CountedLoop { body, counter, after } = counted;
+    let worthwhile = worthwhile_count(cell_loop.cells.len());
     let cell_loop = program.cell_loops.push(cell_loop);
     let span = program.blocks[body].span;
 
@@ -52,7 +59,7 @@ fn add_shortcut(program: &mut Program, counted: CountedLoop, cell_loop: CellLoop
 
     let mut code = Code::at(span);
     let count = code.emit(Op::Saturate(Place::Var(counter)));
-    let is_short = code.with_constant(Binary::Less, count, WORTHWHILE_COUNT);
+    let is_short = code.with_constant(Binary::Less, count, worthwhile);
     let choice = program.blocks.push(code.finish(Terminator::Branch(is_short, [shortcut, rest])));
     program.blocks[body].terminator = Terminator::Repeat(counter, [choice, after]);
 }

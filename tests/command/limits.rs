@@ -1,5 +1,6 @@
 //! How far executables scale, and what they do at a limit.
 
+use crate::common::bito::assemble_bito;
 use crate::common::process::{Outcome, run};
 use crate::common::tools::can_unshare;
 use crate::workspace::{Workspace, doubled, example, quiet_output};
@@ -123,6 +124,24 @@ fn running_out_of_memory_is_status_3() {
             status: 3,
         };
         assert_eq!(run_within(24, name, source, "", ""), expected, "{source}");
+    }
+}
+
+/// The closed form of the loop, and the tables of the automaton, would not fit beside the data.
+#[test]
+fn optimising_keeps_a_program_within_its_limit() {
+    let bito = |words: &str| Workspace::with("p.bito", assemble_bito(words));
+    let programs = [
+        (bito("read right 5670 right 1 left loop right add left end right print"), "p.bito", "64K"),
+        (bito("read right 77777 right 1 left loop right add 1 left end"), "p.bito", "128K"),
+        (Workspace::with("p.bq", example("bitqueue/rule110.bq")), "p.bq", "256K"),
+    ];
+    for (workspace, name, limit) in programs {
+        let [plain, optimised] = ["-O0", "-O1"].map(|level| {
+            let command = format!("run {name} {level} --memory-limit {limit}");
+            quiet_output(run(&mut workspace.command(&command), "\n"))
+        });
+        assert_eq!(plain, optimised);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test program uses a part")]
 
+pub mod bito;
 pub mod cases;
 pub mod process;
 pub mod seeds;

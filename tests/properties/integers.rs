@@ -1,8 +1,9 @@
 //! Arithmetic on each side of every size at which an integer changes its representation.
 
+use crate::common::bito::assemble_bito;
 use crate::common::process::Outcome;
 use crate::common::subject::{LEVELS, Subject};
-use crate::generate::{assemble_bito, source_literal};
+use crate::generate::source_literal;
 use dashu_int::IBig;
 use esoc::Language;
 use esoc::internals::backend::UnitSizes;

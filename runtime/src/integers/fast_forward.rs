@@ -2,10 +2,15 @@
 
 use super::cells::Cells;
 use super::int::Int;
+use crate::memory::budget;
 use crate::program;
 use crate::shared::affine::{AffineForm, AffineLoop};
 use alloc::vec::Vec;
-use dashu_int::IBig;
+use dashu_int::{IBig, ops::BitTest};
+
+/// The closed form needs room for up to about this many numbers of its largest size, for each cell.
+/// Past that the plain loop takes over, since it needs only the cells themselves.
+const COPIES: usize = 32;
 
 /// # Safety
 /// `offset` is that of an affine loop, and `count` is an int to consume.
@@ -18,12 +23,23 @@ pub unsafe fn run(offset: u64, count: u64) -> u64 {
         values.push(cells.replace(offset as i8, Int::ZERO).value());
     }
     let mut count = count.value();
-    // Without a limit on size, it cannot fail.
-    let _ = affine_loop.advance(&mut values, &mut count, usize::MAX);
+    let max_bits = budget::spare().saturating_mul(8) / (COPIES * values.len().max(1));
+    if affine_loop.advance(&mut values, &mut count, max_bits).is_err()
+        && is_hopeless(&values, &count)
+    {
+        // With no bound, it ends either with the result or for lack of memory.
+        let _ = affine_loop.advance(&mut values, &mut count, usize::MAX);
+    }
     for (&offset, value) in offsets.iter().zip(values) {
         cells.replace(offset as i8, value.into());
     }
     Int::from(count).into_raw()
+}
+
+/// Whether the plain loop would take minutes at the least.
+fn is_hopeless(values: &[IBig], count: &IBig) -> bool {
+    let bits: usize = values.iter().map(IBig::bit_len).sum();
+    (count * (bits + 64)).bit_len() > 43
 }
 
 /// The cells' offsets from the cursor, and what the loop does to them.

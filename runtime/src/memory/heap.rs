@@ -2,12 +2,18 @@
 
 use super::budget::{self, GRANULE};
 use super::cache;
+use crate::shared::abi::Global;
 use core::alloc::{GlobalAlloc, Layout};
 use talc::base::{Talc, binning::Binning};
 use talc::{DefaultBinning, TalcCell, cell::TalcSyncCell};
 
 /// From this size on, a block is a mapping of its own, which goes back to the system when freed.
 const LARGE: usize = 1 << 20;
+
+/// The first block is an [allowance](budget::map_allowance), for the closed forms of loops.
+const ALLOWANCE: usize = 4 * GRANULE;
+
+static HAS_STARTED: Global = Global::zero();
 
 fn map(size: usize) -> (*mut u8, usize) {
     let size = size.next_multiple_of(GRANULE);
@@ -20,8 +26,13 @@ struct Pages;
 // SAFETY: `acquire` does not allocate.
 unsafe impl talc::source::Source for Pages {
     fn acquire<B: Binning>(talc: &mut Talc<Self, B>, layout: Layout) -> Result<(), ()> {
-        // The surplus lets a growing number reuse the space that it has left behind.
-        let (start, size) = map(3 * layout.size() + GRANULE);
+        let is_first = HAS_STARTED.get() == 0;
+        HAS_STARTED.set(1);
+        let (start, size) = match is_first.then(|| budget::map_allowance(ALLOWANCE)).flatten() {
+            Some(start) => (start, ALLOWANCE),
+            // The surplus lets a growing number reuse the space that it has left behind.
+            None => map(3 * layout.size() + GRANULE),
+        };
         // SAFETY: the mapping is new, and is never given back.
         unsafe { talc.claim(start, size) }.map(drop).ok_or(())
     }

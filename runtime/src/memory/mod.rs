@@ -1,6 +1,6 @@
 //! All memory comes through here, so that it is counted against one limit.
 
-mod budget;
+pub mod budget;
 pub mod cache;
 pub mod frames;
 pub mod heap;

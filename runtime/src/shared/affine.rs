@@ -1,33 +1,49 @@
 //! Many iterations of an affine loop at once.
 //!
 //! An iteration takes the cells from `x` to `A x + b`. Call that change `d`. The next iteration's
-//! change is then `A d`, the one after that `A² d`, and so `m` iterations lead to
+//! change is then `A d`, the one after that `A² d`, and so a *stride* of `m` iterations leads to
 //!
 //! ```text
 //! x + S(m) d        where  S(m) = I + A + ... + A^(m-1)
 //! ```
 //!
-//! Since `S(2m) = 2 S(m) + (A - I) S(m)²`, the number of iterations in a stride can double each
-//! time, and a count of 10^30 takes about a hundred strides up and a hundred down.
+//! With `G = A - I`, the stride can double or grow by one, so a count of 10^30 takes a hundred steps:
+//!
+//! ```text
+//! S(2m) = 2 S(m) + G S(m)²        S(m + 1) = I + S(m) + G S(m)
+//! ```
+//!
+//! `S(m)` is kept as a polynomial in `G`, not as a matrix. A matrix is a root of its characteristic
+//! polynomial (the Cayley-Hamilton theorem), so for `n` cells only `n` coefficients are ever needed.
+//! For plain running sums they are the binomial coefficients: `S(m) = m + (m choose 2) G + ...`.
 
 use alloc::{vec, vec::Vec};
-use dashu_int::{IBig, ops::BitTest};
+use dashu_int::IBig;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 
 /// One coefficient for each cell, then a constant term.
 pub type AffineForm = Vec<IBig>;
-type Matrix = Vec<Vec<IBig>>;
+/// The constant term comes first.
+type Polynomial = Vec<IBig>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AffineLoop {
-    /// Each cell's value after an iteration.
+    /// Each cell's value after an iteration. `A` is triangular: either no cell depends on a later
+    /// one, or none on an earlier one.
     pub updates: Vec<AffineForm>,
     /// `updates` holds for an iteration that starts with all of these non-negative. If there are
     /// any, no coefficient here or in `updates` is negative (constant terms may be).
     pub guards: Vec<AffineForm>,
 }
 
-/// The numbers outgrew the caller's limit.
+/// A cell outgrew the caller's limit. The cells and the count are right for as far as it got.
 pub struct TooLarge;
+
+struct Stride {
+    iterations: IBig,
+    /// `S(iterations)`.
+    sum: Polynomial,
+}
 
 impl AffineLoop {
     /// Runs iterations on `cells`, taking them from `count`, until one is left, a guard fails, or
@@ -38,38 +54,21 @@ impl AffineLoop {
         count: &mut IBig,
         max_bits: usize,
     ) -> Result<(), TooLarge> {
-        let growth = self.growth(&self.difference(cells));
-        // `sums[level]` is `S(2^level)`.
-        let mut sums = vec![identity(cells.len())];
-        let mut level = 0;
-        // Enough to go up and down through the levels a few times for each cell.
-        let most_tries = 8 * (count.bit_len() + 8) * (cells.len() + 1);
-        for _ in 0..most_tries {
+        // Each stride goes at least half of the way to whatever stops it.
+        let most_strides = 4 * (count.bit_len() + 8);
+        for _ in 0..most_strides {
             if *count <= IBig::ONE || !self.guards_hold(cells) {
                 break;
             }
-            let stride = IBig::ONE << level;
-            if stride >= *count {
-                level -= 1;
-                continue;
-            }
-            if level == sums.len() {
-                let next = doubled(&sums[level - 1], &growth);
-                if next.iter().flatten().any(|entry| entry.bit_len() > max_bits) {
-                    return Err(TooLarge);
-                }
-                sums.push(next);
+            if cells.iter().any(|cell| cell.bit_len() > max_bits) {
+                return Err(TooLarge);
             }
             let difference = self.difference(cells);
-            if level > 0 && !self.guards_hold_throughout(cells, &difference, &sums[level]) {
-                level -= 1;
-                continue;
+            let stride = self.longest_stride(cells, &difference, &(&*count - 1), max_bits);
+            for (cell, change) in cells.iter_mut().zip(self.apply(&stride.sum, &difference)) {
+                *cell += change;
             }
-            for (cell, row) in cells.iter_mut().zip(&sums[level]) {
-                *cell += dot(row, &difference);
-            }
-            *count -= stride;
-            level += 1;
+            *count -= stride.iterations;
         }
         Ok(())
     }
@@ -79,39 +78,97 @@ impl AffineLoop {
         self.updates.iter().zip(cells).map(|(update, cell)| value(update, cells) - cell).collect()
     }
 
-    /// `A - I`, without the columns of cells that never change: their powers could be huge,
-    /// and would only ever multiply zero.
-    fn growth(&self, difference: &[IBig]) -> Matrix {
-        let size = difference.len();
-        let mut changes: Vec<bool> = difference.iter().map(|d| !d.is_zero()).collect();
-        let follows = |changes: &[bool], i: usize| {
-            (0..size).any(|j| changes[j] && !self.updates[i][j].is_zero())
-        };
-        while let Some(i) = (0..size).find(|&i| !changes[i] && follows(&changes, i)) {
-            changes[i] = true;
+    /// Works up to `wanted` through its leading bits, for as long as the stride is safe.
+    fn longest_stride(
+        &self,
+        cells: &[IBig],
+        difference: &[IBig],
+        wanted: &IBig,
+        max_bits: usize,
+    ) -> Stride {
+        let modulus = self.characteristic_polynomial(difference);
+        let wanted = wanted.unsigned_abs();
+        let mut stride = Stride { iterations: IBig::ONE, sum: vec![IBig::ONE] };
+        for bit in (0..wanted.bit_len() - 1).rev() {
+            let mut longer = stride.doubled(&modulus);
+            if wanted.bit(bit) {
+                longer = longer.plus_one(&modulus);
+            }
+            let fits = longer.sum.iter().all(|coefficient| coefficient.bit_len() <= max_bits);
+            if !fits || !self.guards_hold_throughout(cells, difference, &longer) {
+                break;
+            }
+            stride = longer;
         }
-        let entry = |i: usize, j: usize| match changes[j] {
-            true => &self.updates[i][j] - u8::from(i == j),
-            false => IBig::ZERO,
-        };
-        (0..size).map(|i| (0..size).map(|j| entry(i, j)).collect()).collect()
+        stride
+    }
+
+    /// That of `G`, which is triangular, so its roots are the diagonal. Cells that never change are
+    /// left out: their powers could be huge, and would only ever multiply zero.
+    fn characteristic_polynomial(&self, difference: &[IBig]) -> Polynomial {
+        let size = difference.len();
+        let mut changes: Vec<bool> = difference.iter().map(|change| !change.is_zero()).collect();
+        for cell in (0..size).chain((0..size).rev()) {
+            let follows = |other: usize| changes[other] && !self.updates[cell][other].is_zero();
+            changes[cell] = changes[cell] || (0..size).any(follows);
+        }
+        let mut polynomial = vec![IBig::ONE];
+        for cell in (0..size).filter(|&cell| changes[cell]) {
+            polynomial = product(&polynomial, &[IBig::ONE - &self.updates[cell][cell], IBig::ONE]);
+        }
+        polynomial
+    }
+
+    /// A polynomial in `G` times a vector, by Horner's rule.
+    fn apply(&self, polynomial: &[IBig], vector: &[IBig]) -> Vec<IBig> {
+        let mut result = vec![IBig::ZERO; vector.len()];
+        for coefficient in polynomial.iter().rev() {
+            let mut next = Vec::with_capacity(vector.len());
+            for (cell, update) in self.updates.iter().enumerate() {
+                next.push(dot(update, &result) - &result[cell] + coefficient * &vector[cell]);
+            }
+            result = next;
+        }
+        result
     }
 
     fn guards_hold(&self, cells: &[IBig]) -> bool {
         self.guards.iter().all(|guard| value(guard, cells) >= IBig::ZERO)
     }
 
-    /// Whether the guards hold throughout a stride. No coefficient is negative, so no cell gets
-    /// lower on the way than it would end up if only the falling cells had effect.
-    fn guards_hold_throughout(&self, cells: &[IBig], difference: &[IBig], sum: &Matrix) -> bool {
+    /// No coefficient is negative, so no cell gets lower on the way than it would end up if only
+    /// the falling cells had effect.
+    fn guards_hold_throughout(&self, cells: &[IBig], difference: &[IBig], stride: &Stride) -> bool {
+        if self.guards.is_empty() || difference.iter().all(|change| *change >= IBig::ZERO) {
+            return true;
+        }
         let falls: Vec<IBig> = difference.iter().map(|d| d.min(&IBig::ZERO).clone()).collect();
-        let lowest: Vec<IBig> =
-            cells.iter().zip(sum).map(|(cell, row)| cell + dot(row, &falls)).collect();
+        let mut lowest = self.apply(&stride.sum, &falls);
+        for (fall, cell) in lowest.iter_mut().zip(cells) {
+            *fall += cell;
+        }
         self.guards_hold(&lowest)
     }
 }
 
-fn dot<'a>(row: &[IBig], column: impl IntoIterator<Item = &'a IBig>) -> IBig {
+impl Stride {
+    fn doubled(&self, modulus: &[IBig]) -> Self {
+        let mut sum = product(&self.sum, &self.sum);
+        sum.insert(0, IBig::ZERO);
+        for (new, old) in sum.iter_mut().zip(&self.sum) {
+            *new += old << 1;
+        }
+        Self { iterations: &self.iterations << 1, sum: remainder(sum, modulus) }
+    }
+
+    fn plus_one(&self, modulus: &[IBig]) -> Self {
+        let mut sum = product(&self.sum, &[IBig::ONE, IBig::ONE]);
+        sum[0] += 1;
+        Self { iterations: &self.iterations + 1, sum: remainder(sum, modulus) }
+    }
+}
+
+fn dot(row: &[IBig], column: &[IBig]) -> IBig {
     let terms = row.iter().zip(column).filter(|(a, b)| !a.is_zero() && !b.is_zero());
     terms.map(|(a, b)| a * b).sum()
 }
@@ -120,20 +177,25 @@ fn value(form: &AffineForm, cells: &[IBig]) -> IBig {
     dot(form, cells) + &form[cells.len()]
 }
 
-fn identity(size: usize) -> Matrix {
-    (0..size).map(|i| (0..size).map(|j| IBig::from(i == j)).collect()).collect()
-}
-
-fn product(left: &Matrix, right: &Matrix) -> Matrix {
-    let entry = |row: &[IBig], j: usize| dot(row, right.iter().map(|other| &other[j]));
-    left.iter().map(|row| (0..right.len()).map(|j| entry(row, j)).collect()).collect()
-}
-
-/// `S(2m)` from `S(m)` and `A - I`.
-fn doubled(sum: &Matrix, growth: &Matrix) -> Matrix {
-    let mut next = product(&product(growth, sum), sum);
-    for (entry, old) in next.iter_mut().flatten().zip(sum.iter().flatten()) {
-        *entry += old << 1;
+fn product(left: &[IBig], right: &[IBig]) -> Polynomial {
+    let mut result = vec![IBig::ZERO; (left.len() + right.len()).saturating_sub(1)];
+    for (i, a) in left.iter().enumerate() {
+        for (j, b) in right.iter().enumerate() {
+            result[i + j] += a * b;
+        }
     }
-    next
+    result
+}
+
+/// Long division by a polynomial whose leading coefficient is 1.
+fn remainder(mut polynomial: Polynomial, modulus: &[IBig]) -> Polynomial {
+    let degree = modulus.len() - 1;
+    while polynomial.len() > degree {
+        let leading = polynomial.pop().expect("it is not empty");
+        let start = polynomial.len() - degree;
+        for (term, coefficient) in polynomial[start..].iter_mut().zip(modulus) {
+            *term -= &leading * coefficient;
+        }
+    }
+    polynomial
 }

@@ -45,14 +45,11 @@ impl Interpreter {
         let mut values: Vec<IBig> =
             cells.iter().map(|&cell| self.tape.get(Place::Cell(cell)).clone()).collect();
         let mut count = self.tape.get(Place::Var(counter)).clone();
-        // The matrices, one for each bit of the count, must fit in memory too.
-        let entries = (count.bit_len() + 1) * cells.len().pow(2).max(1);
-        let max_bits = self.memory_limit.saturating_mul(8) / entries;
-        if entries > self.memory_limit / 16 {
-            return Err(Stop::TooLarge);
-        }
+        let size = cells.len().max(1);
+        let max_bits = self.memory_limit / size;
+        let steps = size * size * (size + count.bit_len());
         iteration.advance(&mut values, &mut count, max_bits).map_err(|_| Stop::TooLarge)?;
-        self.work += (entries * (cells.len() + 8)) as u64;
+        self.work += 8 * steps as u64;
         for (&cell, value) in cells.iter().zip(values) {
             self.tape.set(Place::Cell(cell), value);
         }

@@ -5,7 +5,7 @@ use crate::ir::*;
 use crate::shared::affine::{AffineForm, AffineLoop};
 use dashu_int::IBig;
 
-/// Matrices cost the cube of this.
+/// A loop's matrix has the square of this many entries.
 const MOST_CELLS: usize = 48;
 
 /// A block that repeats itself, and leaves its counter to the terminator.

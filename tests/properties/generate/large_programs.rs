@@ -1,7 +1,8 @@
 //! Seeded programs of thousands of commands, all of which run. Each is a soup of a few pieces
 //! that cannot fail or halt, so that one kind of code is dense in it.
 
-use super::{assemble_bito, integer, several};
+use super::{integer, several};
+use crate::common::bito::assemble_bito;
 use crate::common::seeds::pick;
 use crate::common::subject::Subject;
 use esoc::Language;

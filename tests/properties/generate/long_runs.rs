@@ -1,7 +1,8 @@
 //! Seeded programs that run for millions of steps and then halt: long enough for a transducer's
 //! tables to be widened and replaced, and for the deque and the cells to slide and grow.
 
-use super::{assemble_bito, encode, integer, labels, literal, several, tapes};
+use super::{encode, integer, labels, literal, several, tapes};
+use crate::common::bito::assemble_bito;
 use crate::common::seeds::pick;
 use crate::common::subject::Subject;
 use esoc::Language;

@@ -5,6 +5,7 @@ pub mod large_programs;
 pub mod long_runs;
 mod tapes;
 
+use crate::common::bito::assemble_bito;
 use crate::common::seeds::pick;
 use crate::common::subject::Subject;
 use dashu_int::{IBig, UBig};
@@ -180,24 +181,6 @@ fn pebbles(rng: &mut Rng, depth: u8) -> String {
         ),
         _ => pick(rng, &["[", "]", "~", "<", ">", "~]", "]]]]]]]]]]]]"]).into(),
     })
-}
-
-/// From words: octal digits, and `print`, `char`, `right`, `left`, `loop`, `end`, `add`, `read`.
-pub fn assemble_bito(words: &str) -> String {
-    const NAMES: [&str; 8] = ["print", "char", "right", "left", "loop", "end", "add", "read"];
-    let mut firsts = String::new();
-    let mut lasts = String::new();
-    for word in words.split_whitespace() {
-        let named = NAMES.iter().position(|&name| name == word);
-        for last in named.map_or_else(
-            || word.bytes().map(|digit| usize::from(digit - b'0')).collect(),
-            |code| vec![code],
-        ) {
-            firsts.push(if named.is_some() { '1' } else { '0' });
-            lasts += &format!("{last:03b}");
-        }
-    }
-    firsts + &lasts.chars().rev().collect::<String>()
 }
 
 /// Small, or near a size at which representations change.

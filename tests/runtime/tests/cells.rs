@@ -108,14 +108,14 @@ fn fast_forwarding_agrees_with_iterating() {
     let after = |iterations: i64| {
         let mut values = [IBig::ZERO, IBig::ZERO];
         for _ in 0..iterations {
-            values = [values[1].clone(), &values[0] + &values[1] + 1];
+            values = [&values[0] * 8 + 3, &values[0] + &values[1] + 1];
         }
         values
     };
     Scenario::new().output(|| {
         let cells = open(0);
         let offset = add_data(&[2i64, 0, -1, 1]);
-        add_data(&[0, 1, 0, 1, 1, 1].map(|coefficient| constant(&coefficient.into())));
+        add_data(&[8, 0, 3, 1, 1, 1].map(|coefficient| constant(&coefficient.into())));
         // SAFETY: that is an affine loop, and a small int owns nothing.
         let left =
             unsafe { Int::from_raw(fast_forward::run(offset, Int::small(COUNT).into_raw())) };

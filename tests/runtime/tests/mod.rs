@@ -8,6 +8,7 @@ macro_rules! tests {
     };
 }
 
+mod affine;
 mod cells;
 mod deque;
 mod integers;
@@ -19,6 +20,7 @@ mod transducers;
 
 pub fn all() -> impl Iterator<Item = (&'static str, fn())> {
     let files = [
+        affine::TESTS,
         cells::TESTS,
         deque::TESTS,
         integers::TESTS,
