@@ -4,38 +4,47 @@
 //! program that prints large numbers. So a number that is read or printed becomes decimal and stays
 //! so, and so does whatever is added to one. The rest are binary, which multiplies faster.
 
+use super::binary::Binary;
 use super::decimal::Decimal;
 use alloc::string::ToString;
 use dashu_int::{IBig, ops::BitTest};
 
-/// A binary number with more bits than this for each limb of a decimal one is about ten times as
-/// long. It keeps its base when they are added, since the other costs far less to convert.
-const DOMINANT_BITS: usize = 512;
+/// A binary number with this many times the limbs of a decimal one keeps its base when they are
+/// added, since the other costs far less to convert.
+const DOMINANCE: usize = 8;
 
 #[derive(Clone)]
 pub enum Bignum {
-    Binary(IBig),
+    Binary(Binary),
     Decimal(Decimal),
+}
+
+impl From<&IBig> for Bignum {
+    fn from(value: &IBig) -> Self {
+        Self::Binary(value.into())
+    }
 }
 
 impl Bignum {
     pub fn is_negative(&self) -> bool {
         match self {
-            Self::Binary(value) => *value < IBig::ZERO,
+            Self::Binary(value) => value.is_negative(),
             Self::Decimal(value) => value.is_negative(),
         }
     }
 
+    #[inline(always)]
     pub fn to_word(&self) -> Option<i64> {
         match self {
-            Self::Binary(value) => value.try_into().ok(),
+            Self::Binary(value) => value.to_word(),
             Self::Decimal(value) => value.to_word(),
         }
     }
 
-    pub fn to_binary(&self) -> IBig {
+    /// In the library's form.
+    pub fn value(&self) -> IBig {
         let value = match self {
-            Self::Binary(value) => return value.clone(),
+            Self::Binary(value) => return value.into(),
             Self::Decimal(value) => value,
         };
         let digits = value.to_digits();
@@ -45,62 +54,71 @@ impl Bignum {
     }
 
     pub fn as_decimal(&mut self) -> &mut Decimal {
-        if let Self::Binary(value) = self {
+        if let Self::Binary(_) = self {
+            let value = self.take();
             let text = value.to_string();
             let digits = text.trim_start_matches('-').as_bytes();
-            *self = Self::Decimal(Decimal::from_digits(*value < IBig::ZERO, digits));
+            *self = Self::Decimal(Decimal::from_digits(value < IBig::ZERO, digits));
         }
         let Self::Decimal(value) = self else { unreachable!("it has just been converted") };
         value
     }
 
+    /// Leaves zero, so that a huge number is not in memory twice.
+    fn take(&mut self) -> IBig {
+        core::mem::replace(self, (&IBig::ZERO).into()).value()
+    }
+
     pub fn add_word(&mut self, word: i64) {
         match self {
-            Self::Binary(value) => *value += word,
+            Self::Binary(value) => value.add_word(word),
             Self::Decimal(value) => value.add_word(word),
         }
     }
 
     /// It may change `other`'s base.
+    #[inline(always)]
     pub fn add(&mut self, other: &mut Self) {
         match (&mut *self, &*other) {
-            (Self::Binary(value), Self::Binary(addend)) => *value += addend,
+            (Self::Binary(value), Self::Binary(addend)) => value.add(addend),
+            (Self::Decimal(value), Self::Decimal(addend)) => value.add(addend),
+            _ => self.add_across_bases(other),
+        }
+    }
+
+    #[cold]
+    fn add_across_bases(&mut self, other: &mut Self) {
+        match (&mut *self, &*other) {
             (Self::Binary(value), Self::Decimal(addend)) if dominates(value, addend) => {
-                *value += other.to_binary()
+                value.add(&(&other.value()).into())
             }
             (Self::Decimal(value), Self::Binary(addend)) if dominates(addend, value) => {
-                *self = Self::Binary(self.to_binary() + addend)
+                let mut sum = Binary::from(&self.value());
+                sum.add(addend);
+                *self = Self::Binary(sum);
             }
-            _ => {
-                let addend = other.as_decimal();
-                self.as_decimal().add_limbs(addend.is_negative(), addend.limbs());
-            }
+            _ => self.as_decimal().add(other.as_decimal()),
         }
     }
 
     pub fn scale(&mut self, factor: i64) {
         match self {
+            Self::Binary(value) => value.scale(factor),
             Self::Decimal(value) => value.scale(factor),
-            Self::Binary(_) if factor == 1 => {}
-            Self::Binary(value) if factor == -1 => *value = -core::mem::take(value),
-            Self::Binary(_) => self.multiply(&factor.into()),
         }
     }
 
     pub fn multiply(&mut self, factor: &IBig) {
-        if let Self::Decimal(_) = self {
-            *self = Self::Binary(self.to_binary());
-        }
-        let Self::Binary(value) = self else { unreachable!("it has just been converted") };
-        match power_of_two(factor) {
-            Some(exponent) => *value <<= exponent,
-            None => *value *= factor,
-        }
+        let product = match power_of_two(factor) {
+            Some(exponent) => self.take() << exponent,
+            None => self.take() * factor,
+        };
+        *self = (&product).into();
     }
 }
 
-fn dominates(binary: &IBig, decimal: &Decimal) -> bool {
-    binary.bit_len() > DOMINANT_BITS * decimal.limbs().len()
+fn dominates(binary: &Binary, decimal: &Decimal) -> bool {
+    binary.limbs().len() > DOMINANCE * decimal.limbs().len()
 }
 
 fn power_of_two(value: &IBig) -> Option<usize> {

@@ -89,7 +89,7 @@ impl Int {
 
     pub fn value(&self) -> IBig {
         match self.bignum() {
-            Some(bignum) => bignum.borrow().to_binary(),
+            Some(bignum) => bignum.borrow().value(),
             None => (self.0 as i64 >> 1).into(),
         }
     }
@@ -98,7 +98,7 @@ impl Int {
     #[inline(never)]
     fn update(&mut self, change: impl FnOnce(&mut Bignum)) {
         let Some(bignum) = self.bignum() else {
-            let mut value = Bignum::Binary(self.value());
+            let mut value = Bignum::from(&self.value());
             change(&mut value);
             *self = value.into();
             return;
@@ -118,6 +118,7 @@ impl Int {
         value.to_word()?.checked_mul(2).map(|raw| Self(raw as u64))
     }
 
+    #[inline(always)]
     fn add_to(&self, sum: &mut Bignum) {
         match self.bignum() {
             Some(bignum) => sum.add(&mut bignum.borrow_mut()),
@@ -139,7 +140,15 @@ impl Int {
 
     #[inline(always)]
     pub fn add(&mut self, other: &Self) {
-        if !self.try_combine(other, i64::checked_add) {
+        if self.try_combine(other, i64::checked_add) {
+            return;
+        }
+        // With the same sign, the sum keeps that sign and cannot become small.
+        if let (Some(sum), Some(addend)) = (self.bignum(), other.bignum())
+            && self.is_negative() == other.is_negative()
+        {
+            sum.borrow_mut().add(&mut addend.borrow_mut());
+        } else {
             self.update(|value| other.add_to(value));
         }
     }
@@ -185,7 +194,10 @@ impl From<Bignum> for Int {
 
 impl From<IBig> for Int {
     fn from(value: IBig) -> Self {
-        Bignum::Binary(value).into()
+        match i64::try_from(&value).ok().and_then(|word| word.checked_mul(2)) {
+            Some(raw) => Self(raw as u64),
+            None => Bignum::from(&value).into(),
+        }
     }
 }
 

@@ -1,11 +1,13 @@
 //! Unbounded integers, the cells that hold them, and what works on many cells at once.
 
 mod bignum;
+mod binary;
 pub mod cells;
 mod decimal;
 pub mod digits;
 pub mod fast_forward;
 mod groups;
 pub mod int;
+mod limbs;
 pub mod stack_machine;
 mod stack_programs;

@@ -1,0 +1,186 @@
+//! Big integers as a sign and *limbs*, the word-sized digits of some base.
+//!
+//! Adding and scaling by a word are nearly all that programs do, so these work in place and take
+//! linear time in either base. Real multiplication is left to a library.
+
+use alloc::vec::Vec;
+use core::marker::PhantomData;
+
+pub trait Base {
+    /// How many values a limb can have.
+    const SIZE: u128;
+
+    /// The limb of the sum, and its carry.
+    fn add(a: u64, b: u64, carry: bool) -> (u64, bool);
+    /// The limb of the difference, and its borrow.
+    fn subtract(a: u64, b: u64, borrow: bool) -> (u64, bool);
+    /// Multiplies the limbs, and returns what is carried out of the last.
+    fn scale(limbs: &mut [u64], factor: u64) -> u64;
+}
+
+#[derive(Clone)]
+pub struct Limbs<B> {
+    /// Never for zero.
+    is_negative: bool,
+    /// Lowest first. The last is not 0.
+    limbs: Vec<u64>,
+    base: PhantomData<B>,
+}
+
+fn without_leading_zeros(limbs: &[u64]) -> &[u64] {
+    let length = limbs.iter().rposition(|&limb| limb != 0).map_or(0, |last| last + 1);
+    &limbs[..length]
+}
+
+impl<B: Base> Limbs<B> {
+    pub fn new(is_negative: bool, limbs: Vec<u64>) -> Self {
+        let mut value = Self { is_negative, limbs, base: PhantomData };
+        value.normalise();
+        value
+    }
+
+    pub fn is_negative(&self) -> bool {
+        self.is_negative
+    }
+
+    pub fn limbs(&self) -> &[u64] {
+        &self.limbs
+    }
+
+    #[inline(always)]
+    pub fn to_word(&self) -> Option<i64> {
+        let magnitude = match self.limbs[..] {
+            [] => 0,
+            [low] => low.into(),
+            [low, high] => u128::from(high) * B::SIZE + u128::from(low),
+            _ => return None,
+        };
+        let magnitude = i128::try_from(magnitude).ok()?;
+        i64::try_from(if self.is_negative { -magnitude } else { magnitude }).ok()
+    }
+
+    fn normalise(&mut self) {
+        self.limbs.truncate(without_leading_zeros(&self.limbs).len());
+        self.is_negative &= !self.limbs.is_empty();
+    }
+
+    /// A word as two limbs.
+    fn split(word: u64) -> [u64; 2] {
+        u64::try_from(B::SIZE).map_or([word, 0], |size| [word % size, word / size])
+    }
+
+    pub fn add_word(&mut self, word: i64) {
+        self.add_limbs(word < 0, without_leading_zeros(&Self::split(word.unsigned_abs())));
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, other: &Self) {
+        self.add_limbs(other.is_negative, &other.limbs);
+    }
+
+    /// Adds the number with this sign and these limbs, the last of which is not 0.
+    #[inline(always)]
+    fn add_limbs(&mut self, is_negative: bool, other: &[u64]) {
+        if is_negative != self.is_negative {
+            return self.add_opposite(other);
+        }
+        if self.limbs.len() < other.len() {
+            self.lengthen(other.len());
+        }
+        self.add_magnitude(other);
+    }
+
+    /// Adds a number of the other sign.
+    fn add_opposite(&mut self, other: &[u64]) {
+        let by_length = self.limbs.len().cmp(&other.len());
+        if by_length.then_with(|| self.limbs.iter().rev().cmp(other.iter().rev())).is_ge() {
+            self.subtract_magnitude(other);
+        } else {
+            self.is_negative = !self.is_negative;
+            self.lengthen(other.len());
+            self.subtract_from_magnitude(other);
+        }
+        self.normalise();
+    }
+
+    /// Adds leading zeros. A number keeps little room to spare, as there may be very many.
+    #[cold]
+    fn lengthen(&mut self, length: usize) {
+        if length > self.limbs.capacity() {
+            self.limbs.reserve_exact(length + length / 16 + 1 - self.limbs.len());
+        }
+        self.limbs.resize(length, 0);
+    }
+
+    fn push(&mut self, limb: u64) {
+        let index = self.limbs.len();
+        self.lengthen(index + 1);
+        self.limbs[index] = limb;
+    }
+
+    /// `other` is no longer than this.
+    #[inline(always)]
+    fn add_magnitude(&mut self, other: &[u64]) {
+        let (lower, higher) = self.limbs.split_at_mut(other.len());
+        let mut carry = combine(lower, other, B::add);
+        for limb in higher {
+            if !carry {
+                break;
+            }
+            (*limb, carry) = B::add(*limb, 0, carry);
+        }
+        if carry {
+            self.push(1);
+        }
+    }
+
+    /// `other` is no greater than this.
+    fn subtract_magnitude(&mut self, other: &[u64]) {
+        let (lower, higher) = self.limbs.split_at_mut(other.len());
+        let mut borrow = combine(lower, other, B::subtract);
+        for limb in higher {
+            if !borrow {
+                break;
+            }
+            (*limb, borrow) = B::subtract(*limb, 0, borrow);
+        }
+    }
+
+    /// `other` is greater than this, and as long.
+    fn subtract_from_magnitude(&mut self, other: &[u64]) {
+        combine(&mut self.limbs, other, |limb, from, borrow| B::subtract(from, limb, borrow));
+    }
+
+    pub fn scale(&mut self, factor: i64) {
+        self.is_negative ^= factor < 0;
+        if factor.unsigned_abs() != 1 {
+            let carry = B::scale(&mut self.limbs, factor.unsigned_abs());
+            for &limb in without_leading_zeros(&Self::split(carry)) {
+                self.push(limb);
+            }
+        }
+        self.normalise();
+    }
+}
+
+/// Combines each limb with one of `others`, and returns the last carry. Within a chunk there is no
+/// counting to disturb the processor's carry flag.
+#[inline(always)]
+fn combine(
+    limbs: &mut [u64],
+    others: &[u64],
+    operate: impl Fn(u64, u64, bool) -> (u64, bool),
+) -> bool {
+    let mut carry = false;
+    let (chunks, rest) = limbs.as_chunks_mut::<8>();
+    let (other_chunks, other_rest) = others.as_chunks::<8>();
+    for (chunk, other_chunk) in chunks.iter_mut().zip(other_chunks) {
+        for (limb, &other) in chunk.iter_mut().zip(other_chunk) {
+            (*limb, carry) = operate(*limb, other, carry);
+        }
+    }
+    for (limb, &other) in rest.iter_mut().zip(other_rest) {
+        (*limb, carry) = operate(*limb, other, carry);
+    }
+    carry
+}
