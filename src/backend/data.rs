@@ -173,15 +173,17 @@ impl Data {
         }));
         self.transducer_states += u64::from(states);
 
+        let joins = transducer.joins();
         let encode = |action, operand, count: u8, next| {
-            let next = match next {
-                Next::State(state) => state,
-                Next::Exit(exit) => states + exit,
+            let (next, is_to_join) = match next {
+                Next::State(state) => (state, joins[state as usize]),
+                Next::Exit(exit) => (states + exit, false),
             };
             record!(abi::EncodedTransition {
                 operand: operand,
                 next: next,
-                count: count.into(),
+                count: count,
+                is_to_join: is_to_join.into(),
                 action: action
             })
         };

@@ -50,6 +50,28 @@ pub struct Transducer {
     pub states: Vec<State>,
 }
 
+impl Transducer {
+    /// For each state, whether transitions lead to it from more than one other.
+    pub fn joins(&self) -> Vec<bool> {
+        let mut first_sources = vec![None; self.states.len()];
+        let mut joins = vec![false; self.states.len()];
+        for (source, state) in self.states.iter().enumerate() {
+            let transitions = match state {
+                State::Read(transitions) => &transitions[..2],
+                State::Write(transition) => std::slice::from_ref(transition),
+                State::Call { .. } | State::Return { .. } => &[],
+            };
+            for transition in transitions {
+                if let Next::State(next) = transition.next {
+                    let next = next as usize;
+                    joins[next] |= *first_sources[next].get_or_insert(source) != source;
+                }
+            }
+        }
+        joins
+    }
+}
+
 #[derive(Clone, Copy)]
 pub enum State {
     /// Pops a bit. The transitions are for a 0, for a 1, and for an empty deque.

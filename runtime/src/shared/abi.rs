@@ -228,7 +228,9 @@ pub struct EncodedTransition {
     pub operand: u64,
     /// A state, or the number of states plus the number of an exit.
     pub next: u32,
-    pub count: u16,
+    pub count: u8,
+    /// 1 if `next` is a *join*: a state that more than one other leads to.
+    pub is_to_join: u8,
     pub action: u16,
 }
 

@@ -34,7 +34,8 @@ fn workload() {
     say(deque::len());
 
     // State 0 writes 000 for each 1 and calls itself, by way of state 1. A 0 is the exit.
-    let to = |next, count, action| EncodedTransition { operand: 0, next, count, action };
+    let to =
+        |next, count, action| EncodedTransition { operand: 0, next, count, is_to_join: 0, action };
     let offset = add_data(&[0, 2, FRONT, 1]);
     add_data(&[to(2, 0, abi::READ), to(1, 3, abi::READ), to(3, 0, abi::WRITE)]);
     add_data(&[to(0, 0, abi::CALL); 3]);

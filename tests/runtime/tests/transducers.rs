@@ -73,9 +73,15 @@ impl Table {
 
 fn random_state(rng: &mut Rng, states: u32, has_calls: bool) -> [EncodedTransition; 3] {
     let exit = states + rng.u32(..3);
-    let transition = |rng: &mut Rng, action, count: u16| {
+    let transition = |rng: &mut Rng, action, count: u8| {
         let operand = rng.u64(..1 << count);
-        EncodedTransition { operand, next: rng.u32(..states), count, action }
+        EncodedTransition {
+            operand,
+            next: rng.u32(..states),
+            count,
+            is_to_join: rng.u8(..2),
+            action,
+        }
     };
     match rng.u8(..12) {
         0 | 1 if has_calls => {
@@ -83,11 +89,11 @@ fn random_state(rng: &mut Rng, states: u32, has_calls: bool) -> [EncodedTransiti
             [EncodedTransition { operand, ..transition(rng, abi::CALL, 0) }; 3]
         }
         2 if has_calls => {
-            [EncodedTransition { operand: rng.u64(..2), next: exit, count: 0, action: abi::RETURN };
-                3]
+            let operand = rng.u64(..2);
+            [EncodedTransition { operand, next: exit, ..transition(rng, abi::RETURN, 0) }; 3]
         }
         3 if states > 8 => {
-            let count = pick(rng, &[0, 0, 0, 1, 1, 2, 9, MAX_BITS.into()]);
+            let count = pick(rng, &[0, 0, 0, 1, 1, 2, 9, MAX_BITS]);
             [transition(rng, abi::WRITE, count); 3]
         }
         _ => {

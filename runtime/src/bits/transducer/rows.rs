@@ -8,7 +8,7 @@
 //! | a record for each state of every transducer | rows, in the order that they were made | free |
 //! ```
 
-use super::wide::{Kind, Row, WIDEST, WideTransition};
+use super::wide::{Kind, Row, WIDEST, WideTransition, uses_window};
 use crate::bits::deque;
 use crate::memory::GRANULE;
 use crate::memory::cache::{self, Lease};
@@ -27,9 +27,10 @@ const WIDENING: u8 = 2;
 
 /// Address space for the rows, in order of preference. Only the pages in use take memory.
 const ROW_BYTES: [usize; 4] = [192 << 20, 14 << 20, 2 << 20, cache::ALLOWANCE - 2 * GRANULE];
-/// Rows are widened only within this much, and none to more than half of what is left of it. A wide
+/// Rows are widened only within this much, and each to a small part of what is left of it. A wide
 /// row is sparse, so it could take a page of memory for each slot that it fills.
 const WIDE_ROW_BYTES: u64 = 12 << 20;
+const PARTS_OF_WHAT_IS_LEFT: u64 = 16;
 /// Short programs never map anything, and a state that runs once never gets a row.
 const SINGLES_BEFORE_ROWS: u64 = 512;
 const VISITS_BEFORE_ROW: u32 = 3;
@@ -221,9 +222,8 @@ impl Rows {
         let width = record.row.get().width();
         let samples = increment(&record.samples);
         let has_missed = record.misses.replace(0) > 0;
-        let uses_whole_window = record.longest.get() >= width;
-        if samples < SAMPLES_BEFORE_WIDENING || width == WIDEST || !uses_whole_window || has_missed
-        {
+        let would_use_more = uses_window(record.longest.get(), width);
+        if samples < SAMPLES_BEFORE_WIDENING || width == WIDEST || !would_use_more || has_missed {
             return;
         }
         let wider = (width + WIDENING).min(WIDEST);
@@ -234,7 +234,7 @@ impl Rows {
         let is_busy_enough = samples >= likely_filled * crowding / SLOTS_FOR_A_SAMPLE;
         let fits_caches = FILLED.get() + u64::from(likely_filled) <= MOST_FILLED;
         let room = WIDE_ROW_BYTES.min(self.lease.size).saturating_sub(NEXT_OFFSET.get());
-        let fits_memory = row_bytes(wider) <= room / 2;
+        let fits_memory = row_bytes(wider) <= room / PARTS_OF_WHAT_IS_LEFT;
         if is_busy_enough && fits_caches && fits_memory && deque::len() >= 2 * u64::from(wider) {
             self.new_row(state, wider);
         }

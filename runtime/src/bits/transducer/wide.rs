@@ -2,10 +2,16 @@
 
 use crate::shared::abi::{self, EncodedTransition, MAX_BITS};
 
-/// The widest window. A wider row would have too many slots for any cache.
-pub const WIDEST: u8 = 16;
+/// The widest window. It is a whole number of cells of most sizes, and a wider row would lose as
+/// much to the processor's cache as it gained.
+pub const WIDEST: u8 = 12;
 /// Ends a walk that would otherwise circle for ever without reading.
 const MOST_TRANSITIONS: usize = 128;
+
+/// Whether this many bits are most of a window.
+pub fn uses_window(reads: u8, width: u8) -> bool {
+    reads >= width - width / 4
+}
 
 /// One state's wide transitions, a slot for each window.
 #[derive(Clone, Copy, PartialEq)]
@@ -70,7 +76,7 @@ impl WideTransition {
 
     pub fn of(single: EncodedTransition) -> Self {
         let go = Self::to(single.next);
-        let write = Self { bits: single.operand, writes: single.count as u8, ..go };
+        let write = Self { bits: single.operand, writes: single.count, ..go };
         match single.action {
             abi::CALL => Self { kind: Kind::Call, frame: single.operand as u32, ..go },
             abi::RETURN => Self { kind: Kind::Return, frame: single.operand as u32, ..go },
@@ -81,20 +87,31 @@ impl WideTransition {
 
     /// Follows transitions for as long as one can describe them all. The top `width` bits of
     /// `window` are the input. It stops at a call, so that all callers share the callee's rows.
+    ///
+    /// It gives up the window's last few bits in order to end at a join, which is usually the start
+    /// of one of the program's own steps. Far fewer states then need a row.
     pub fn work_out(table: &[[EncodedTransition; 3]], state: u32, window: u64, width: u8) -> Self {
         let mut wide = Self::to(state);
+        let mut to_last_join = wide;
         for _ in 0..MOST_TRANSITIONS {
             let Some(choices) = table.get(wide.next as usize) else { break };
             let bit = window << wide.reads >> 63;
-            let single = Self::of(choices[bit as usize]);
+            let choice = choices[bit as usize];
+            let single = Self::of(choice);
             let reads = wide.reads + single.reads;
             let writes = wide.writes + single.writes;
+            if reads > width && uses_window(to_last_join.reads, width) {
+                return to_last_join;
+            }
             if reads > width || writes > MAX_BITS {
                 break;
             }
             wide = Self { bits: wide.bits << single.writes | single.bits, reads, writes, ..single };
             if wide.kind != Kind::Plain {
                 break;
+            }
+            if choice.is_to_join == 1 {
+                to_last_join = wide;
             }
         }
         if wide.next as usize >= table.len() && wide.kind != Kind::Return {
