@@ -15,6 +15,7 @@ unsafe extern "C" {
 /// the machine stack never grows.
 pub fn run() -> ! {
     let units = (&raw const UNITS).cast::<UnitFunction>();
+    GLOBALS.data.set(&raw const DATA as u64);
     let mut site = Site::START;
     loop {
         // SAFETY: the first site exists, and so does every site that a unit returns.

@@ -16,6 +16,7 @@ use std::mem::offset_of;
 pub enum Item {
     Text(Text),
     Integer(Integer),
+    Table(Table),
     Transducer(TransducerId),
     Filter(FilterId),
     CellLoop(CellLoopId),
@@ -37,12 +38,14 @@ impl Item {
             MulAdd { factor, addend, .. } => {
                 smallvec![Self::Integer(factor), Self::Integer(addend)]
             }
+            LookUp { table, .. } => smallvec![Self::Table(table)],
             Transduce { transducer, .. } => smallvec![Self::Transducer(transducer)],
             Filter(filter) => smallvec![Self::Filter(filter)],
             FastForward { cell_loop, .. } => smallvec![Self::CellLoop(cell_loop)],
             RunScript(script) => smallvec![Self::Script(script)],
 
-            scalar_ops!() | Push { .. } | Pop { .. } | Length | WriteDeque { .. } => smallvec![],
+            Const(_) | Get(_) | Set(..) | Binary(..) | Select(..) => smallvec![],
+            Push { .. } | Pop { .. } | Length | WriteDeque { .. } => smallvec![],
             Rotate { .. } | Sweep { .. } | Pays(_) => smallvec![],
             ReadByte | WriteByte(_) | RepeatOutput { .. } | Step(_) => smallvec![],
             Copy { .. } | Swap(..) | Add { .. } | Clamp(_) | Saturate(_) | WriteInt(_) => {
@@ -128,6 +131,7 @@ impl Data {
         match item {
             Item::Text(text) => self.text(&program.texts[text]),
             Item::Integer(integer) => self.constant(&program.integers[integer]),
+            Item::Table(table) => self.words(&program.tables[table]),
             Item::Transducer(id) => self.transducer(&program.transducers[id]),
             Item::Filter(id) => self.filter(program, &program.filters[id]),
             Item::CellLoop(id) => self.cell_loop(&program.cell_loops[id]),
@@ -147,6 +151,12 @@ impl Data {
     fn text(&mut self, text: &[u8]) -> i64 {
         let offset = self.start(&(text.len() as u64).to_le_bytes());
         self.bytes.extend(text);
+        offset
+    }
+
+    fn words(&mut self, words: &[i64]) -> i64 {
+        let offset = self.start(&[]);
+        self.bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
         offset
     }
 
@@ -251,8 +261,6 @@ impl Data {
         for coefficient in iteration.updates.iter().chain(&iteration.guards).flatten() {
             words.push(self.constant(coefficient));
         }
-        let offset = self.start(&[]);
-        self.bytes.extend(words.into_iter().flat_map(i64::to_le_bytes));
-        offset
+        self.words(&words)
     }
 }

@@ -15,6 +15,7 @@
 //! memory and call the runtime for what a fast unit does inline, which compiles several
 //! times faster.
 
+use super::call_table::CallTable;
 use crate::ir::graph::{self, Components};
 use crate::ir::{Block, BlockData, MAX_BLOCK_LENGTH, Op, Program, Terminator};
 use crate::shared::abi::{Site, UNCHECKED_PUSHES};
@@ -22,6 +23,9 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 // A block, with its call, can always have a unit to itself.
 const _: () = assert!(MAX_BLOCK_LENGTH < UNCHECKED_PUSHES, "this breaks the push-slack invariant");
+
+/// Each return is compared with all of its unit's call tables.
+const MOST_CALL_TABLES: usize = 4;
 
 /// In [weights](BlockData::weight).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +53,8 @@ pub struct Unit {
     pub blocks: Vec<Block>,
     /// Where control can come in, from another unit or from a return.
     pub entries: Vec<Block>,
+    /// By the block that ends in each.
+    pub call_tables: Vec<(Block, CallTable)>,
     pub is_compact: bool,
     weight: usize,
     pushes: usize,
@@ -157,12 +163,28 @@ impl Layout {
                 let returns = terminator.local_successors();
                 self.return_sites[block] = self.add_entries(self.unit_of[block], returns)?;
             }
+            if let Some(table) = CallTable::of(program, terminator) {
+                self.add_call_table(program, block, table)?;
+            }
             let goes_by_sites = self.switches_by_sites(program, block);
             for &successor in terminator.successors() {
                 if goes_by_sites || self.unit_of[successor] != self.unit_of[block] {
                     self.make_entry(successor)?;
                 }
             }
+        }
+        Some(())
+    }
+
+    /// Only if the whole of it is in one fast unit. Otherwise it stays an ordinary switch.
+    fn add_call_table(&mut self, program: &Program, block: Block, table: CallTable) -> Option<()> {
+        let number = self.unit_of[block];
+        let unit = &self.units[number as usize];
+        let calls = program.blocks[block].terminator.successors();
+        let is_whole = calls.iter().chain(&table.returns).all(|&part| self.unit_of[part] == number);
+        if is_whole && !unit.is_compact && unit.call_tables.len() < MOST_CALL_TABLES {
+            self.return_sites[block] = self.add_entries(number, &table.returns)?;
+            self.units[number as usize].call_tables.push((block, table));
         }
         Some(())
     }
@@ -196,7 +218,7 @@ impl Layout {
         self.sites[block]
     }
 
-    /// The first of the consecutive sites that this block's call returns to.
+    /// The first of the consecutive sites that this block's call, or table of calls, returns to.
     pub fn return_site(&self, call: Block) -> Site {
         self.return_sites[call]
     }

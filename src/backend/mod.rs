@@ -3,6 +3,7 @@
 //! The graph is cut into [units](layout), each one Cranelift function of bounded size, and the
 //! units are [lowered](lower) and compiled in parallel.
 
+mod call_table;
 mod data;
 mod isa;
 mod layout;

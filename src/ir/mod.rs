@@ -74,6 +74,8 @@ indices! {
     Text "text";
     /// A constant unbounded integer.
     Integer "integer";
+    /// Constant words.
+    Table "table";
     TransducerId "transducer";
     SweepId "sweep";
     FilterId "filter";
@@ -101,7 +103,7 @@ pub struct Inst {
 }
 
 /// How a block ends.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Terminator {
     #[default]
     Halt,
@@ -221,6 +223,7 @@ pub struct Program {
     pub blank: i8,
     pub texts: Interner<Text, Box<[u8]>>,
     pub integers: Interner<Integer, IBig>,
+    pub tables: Interner<Table, Box<[i64]>>,
     pub transducers: PrimaryMap<TransducerId, Transducer>,
     pub sweeps: PrimaryMap<SweepId, Sweep>,
     pub filters: PrimaryMap<FilterId, Filter>,
@@ -242,6 +245,7 @@ impl Program {
             blank: 0,
             texts: Interner::new(),
             integers: Interner::new(),
+            tables: Interner::new(),
             transducers: PrimaryMap::new(),
             sweeps: PrimaryMap::new(),
             filters: PrimaryMap::new(),
@@ -273,6 +277,10 @@ impl Program {
 
     pub fn integer(&mut self, value: impl Into<IBig>) -> Integer {
         self.integers.intern(value.into())
+    }
+
+    pub fn table(&mut self, words: &[i64]) -> Table {
+        self.tables.intern(words.into())
     }
 
     /// The name of the part that `span` starts in.

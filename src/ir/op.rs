@@ -1,7 +1,7 @@
 //! Instructions.
 
 use super::{
-    CellLoopId, FilterId, IntVar, Integer, ScriptId, SweepId, Text, TransducerId, Value, Var,
+    CellLoopId, FilterId, IntVar, Integer, ScriptId, SweepId, Table, Text, TransducerId, Value, Var,
 };
 use crate::shared::abi::{STATUS_ERROR, STATUS_LIMIT};
 use smallvec::SmallVec;
@@ -119,6 +119,11 @@ pub enum Op {
     Binary(Binary, Value, Value),
     /// The second value if the first is 1, else the third.
     Select(Value, Value, Value),
+    /// The table must have a word with this index.
+    LookUp {
+        table: Table,
+        index: Value,
+    },
 
     /// `bits` must fit in `count` bits.
     Push {
@@ -234,7 +239,12 @@ pub enum Op {
 /// Those that touch nothing but values and variables.
 macro_rules! scalar_ops {
     () => {
-        Op::Const(_) | Op::Get(_) | Op::Set(..) | Op::Binary(..) | Op::Select(..)
+        Op::Const(_)
+            | Op::Get(_)
+            | Op::Set(..)
+            | Op::Binary(..)
+            | Op::Select(..)
+            | Op::LookUp { .. }
     };
 }
 
@@ -300,6 +310,7 @@ impl Op {
         use Op::*;
         match &mut self {
             Set(_, a)
+            | LookUp { index: a, .. }
             | Push { bits: a, .. }
             | Transduce { state: a, .. }
             | Sweep { history: a, .. }
@@ -368,7 +379,10 @@ impl Op {
     /// Whether it can be dropped when nothing uses its value.
     pub fn is_pure(self) -> bool {
         use Op::*;
-        matches!(self, Const(_) | Get(_) | Binary(..) | Select(..) | Length | Saturate(_))
+        matches!(
+            self,
+            Const(_) | Get(_) | Binary(..) | Select(..) | LookUp { .. } | Length | Saturate(_)
+        )
     }
 
     pub fn is_scalar(self) -> bool {

@@ -133,6 +133,7 @@ impl Program {
             Op::Set(var, value) => format!("set {}, {value}", self.vars[var].name),
             Op::Binary(operator, a, b) => format!("{} {a}, {b}", word(operator)),
             Op::Select(condition, one, zero) => format!("select {condition}, {one}, {zero}"),
+            Op::LookUp { table, index } => format!("look_up {:?}, {index}", self.tables[table]),
 
             Op::Push { end, count, bits } => format!("push.{end} {count}, {bits}"),
             Op::PushText { text: bits, count } => format!("push_text {count}, {}", text(bits)),

@@ -101,6 +101,7 @@ impl BlockChecker<'_> {
                 require(self.type_of(value)? <= self.type_of_var(var)?, Fault::NotABit)
             }
             Op::Select(condition, ..) => self.require_bit(condition),
+            Op::LookUp { table, .. } => require(program.tables.contains(table), Fault::Dangling),
 
             Op::Push { count: 1, bits, .. } => self.require_bit(bits),
             Op::Pop { count, if_short: IfShort::Zero, .. } => check_count(count, 1),
@@ -159,6 +160,7 @@ impl BlockChecker<'_> {
             Op::Const(_)
             | Op::Binary(..)
             | Op::Set(..)
+            | Op::LookUp { .. }
             | deque_ops!()
             | io_ops!()
             | place_ops!()

@@ -70,6 +70,7 @@ impl Folder<'_> {
                 Some(_) => one,
                 None => self.compute(code, op),
             }),
+            Op::LookUp { .. } => Some(self.compute(code, op)),
             Op::FailIf { condition, .. } if code.known(condition) == Some(0) => None,
             Op::WriteByte(byte) if let Some(byte) = code.known(byte) => {
                 hold(&mut self.held_output, &[byte as u8], code.span);

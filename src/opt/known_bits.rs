@@ -108,9 +108,12 @@ impl KnownBits {
                     (Some(a), Some(b)) => Some(operator.apply(a, b)),
                     _ => assumption,
                 },
-                Op::Select(..) | deque_ops!() | io_ops!() | place_ops!() | tape_ops!() => {
-                    assumption
-                }
+                Op::Select(..)
+                | Op::LookUp { .. }
+                | deque_ops!()
+                | io_ops!()
+                | place_ops!()
+                | tape_ops!() => assumption,
             };
             values.push(value);
         }

@@ -14,6 +14,7 @@ mod inline;
 mod integers;
 mod known_bits;
 mod known_lengths;
+mod merge_arms;
 mod merge_pops;
 pub mod partial_evaluation;
 mod promote_cells;
@@ -70,15 +71,18 @@ const STATIC: &[Pass] = passes![
     switches, known_lengths, simplify_cfg, merge_pops, forward_bits, fold, dead_code, simplify_cfg,
 ];
 
-/// These come last because code that resumes inside a loop would hide the loop's shape.
+/// These come late because code that resumes inside a loop would hide the loop's shape.
 const EXECUTING: &[Pass] =
     passes![partial_evaluation, filters, simplify_cfg, fold, dead_code, simplify_cfg];
+
+/// The passes before these see more in an arm's own constants.
+const LAST: &[Pass] = passes![merge_arms, simplify_cfg];
 
 pub fn pipeline(level: Level) -> Vec<Pass> {
     match level {
         Level::None => Vec::new(),
-        Level::Static => STATIC.into(),
-        Level::Full => [STATIC, EXECUTING].concat(),
+        Level::Static => [STATIC, LAST].concat(),
+        Level::Full => [STATIC, EXECUTING, LAST].concat(),
     }
 }
 

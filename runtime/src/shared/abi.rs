@@ -160,6 +160,8 @@ impl Global {
 /// A queue pushes at the back and pops at the front, so it slides towards lower addresses.
 #[repr(C)]
 pub struct Globals {
+    /// The address that offsets are from.
+    pub data: Global,
     pub back: Global,
     pub front: Global,
     /// There is room for [`UNCHECKED_PUSHES`] while `back >= back_limit`.

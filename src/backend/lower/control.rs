@@ -13,11 +13,13 @@
 use super::Lowering;
 use super::registers::Slot;
 use super::room::{InlinePushes, loop_headers};
+use crate::backend::call_table::CallTable;
 use crate::backend::data::Item;
 use crate::backend::runtime::Runtime;
 use crate::ir::{self, Binary, Op, Terminator};
 use crate::shared::abi::Site;
 use crate::source::Span;
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Value};
 use indexmap::IndexMap;
@@ -72,6 +74,9 @@ impl Lowering<'_, '_> {
 
         self.builder.switch_to_block(dispatch);
         self.make_room(pushes);
+        for (block, table) in &unit.call_tables {
+            self.return_to_table(*block, table, site);
+        }
         let index = self.with_constant(Binary::Sub, site, first_site);
         let elsewhere = self.builder.create_block();
         self.jump_table(index, &unit.entries, elsewhere);
@@ -112,13 +117,19 @@ impl Lowering<'_, '_> {
                 let site = self.call_for_value(Runtime::LookUpSite, &[table, value(index)]);
                 self.ins().return_(&[site]);
             }
-            Terminator::Switch(index, ref targets) => self.switch(value(index), targets),
+            Terminator::Switch(index, ref targets) => {
+                match self.unit.call_tables.iter().find(|(switch, _)| *switch == block) {
+                    Some((_, table)) => self.call_from_table(block, table, value(index)),
+                    None => self.switch(value(index), targets),
+                }
+            }
             Terminator::Repeat(counter, [body, done]) => {
                 let goes_on = self.count_down(counter);
                 self.branch(goes_on, body, done);
             }
             Terminator::Call(ref targets) => {
-                self.push_frame(self.backend.layout.return_site(block));
+                let site = self.word(self.backend.layout.return_site(block).0);
+                self.push_frame(site);
                 self.jump(targets[0]);
             }
             Terminator::Return(way) => {
@@ -129,9 +140,35 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn push_frame(&mut self, site: Site) {
+    fn call_from_table(&mut self, block: ir::Block, table: &CallTable, case: Value) {
+        let offset = self.with_constant(Binary::Mul, case, table.continuations.len() as i64);
+        let site =
+            self.with_constant(Binary::Add, offset, self.backend.layout.return_site(block).0);
+        self.push_frame(site);
+        self.jump(table.callee);
+    }
+
+    /// Goes on in a new block if the site is not one of the table's.
+    fn return_to_table(&mut self, block: ir::Block, table: &CallTable, site: Value) {
+        let offset =
+            self.with_constant(Binary::Sub, site, self.backend.layout.return_site(block).0);
+        let sites = self.word(table.returns.len() as i64);
+        let is_own = self.ins().icmp(IntCC::UnsignedLessThan, offset, sites);
+        let own = self.builder.create_block();
+        let other = self.builder.create_block();
+        self.ins().brif(is_own, own, &[], other, &[]);
+
+        self.start_sealed(own);
+        let ways = self.word(table.continuations.len() as i64);
+        let case = self.ins().udiv(offset, ways);
+        let way = self.ins().urem(offset, ways);
+        self.set(Slot::Var(table.var), case);
+        self.switch(way, &table.continuations);
+        self.start_sealed(other);
+    }
+
+    fn push_frame(&mut self, site: Value) {
         let top = self.get(Slot::FrameTop);
-        let site = self.word(site.0);
         self.ins().istore32(MemFlagsData::trusted(), site, top, 0);
         let top = self.with_constant(Binary::Add, top, FRAME_BYTES);
         self.set(Slot::FrameTop, top);

@@ -32,7 +32,7 @@ use cranelift_codegen::ir::{self as clif, Function, InstBuilder, SourceLoc, Valu
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
 use deque::Access;
-use registers::{Registers, Slot};
+use registers::{Registers, Slot, field};
 use rustc_hash::FxHashMap;
 use tips::needs_whole_deque;
 
@@ -156,6 +156,7 @@ impl<'f> Lowering<'_, 'f> {
             Op::Select(condition, one, zero) => {
                 return Some(self.ins().select(value(condition), value(one), value(zero)));
             }
+            Op::LookUp { table, index } => return Some(self.look_up(table, value(index))),
 
             Op::Push { end, count, bits } => self.push(end, count, value(bits)),
             Op::PushText { text, count } => {
@@ -222,6 +223,14 @@ impl<'f> Lowering<'_, 'f> {
             }
         }
         None
+    }
+
+    fn look_up(&mut self, table: ir::Table, index: Value) -> Value {
+        let data = self.load_field(field!(data));
+        let start = self.with_constant(Binary::Add, data, self.handle(Item::Table(table)));
+        let distance = self.with_constant(Binary::Shl, index, 3);
+        let address = self.binary(Binary::Add, start, distance);
+        self.load(address, 0)
     }
 
     fn binary(&mut self, operator: Binary, a: Value, b: Value) -> Value {

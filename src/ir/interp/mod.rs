@@ -167,6 +167,9 @@ impl Interpreter {
                 let chosen = if self.value(condition) == 1 { one } else { zero };
                 return done(self.value(chosen));
             }
+            Op::LookUp { table, index } => {
+                return done(program.tables[table][self.value(index) as usize]);
+            }
 
             Op::Push { end, count, bits } => self.push(end, self.value(bits), count),
             Op::PushText { text, count } => self.push_text(&program.texts[text], count),

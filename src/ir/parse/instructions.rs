@@ -91,6 +91,10 @@ impl Reader<'_, '_> {
             "get" => Op::Get(self.var()?),
             "set" => Op::Set(self.var()?, self.value()?),
             "select" => Op::Select(self.value()?, self.value()?, self.value()?),
+            "look_up" => {
+                let words = self.line.list(|line| line.number())?;
+                Op::LookUp { table: self.program.table(&words), index: self.value()? }
+            }
 
             "push.front" => self.push(End::Front)?,
             "push.back" => self.push(End::Back)?,

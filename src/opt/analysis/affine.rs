@@ -105,7 +105,9 @@ pub fn later_iterations(program: &Program, body: Block) -> Option<CellLoop> {
                 guards.push(updates[index(place)?].clone())
             }
             Op::Swap(..) | Op::Saturate(_) | Op::WriteInt(_) => return None,
-            Op::Get(_) | Op::Set(..) | Op::Binary(..) | Op::Select(..) => return None,
+            Op::Get(_) | Op::Set(..) | Op::Binary(..) | Op::Select(..) | Op::LookUp { .. } => {
+                return None;
+            }
             Op::Seek(_) | Op::ReadLine(_) | Op::FastForward { .. } => return None,
             Op::WriteStack | Op::RunScript(_) | deque_ops!() | io_ops!() => return None,
         }

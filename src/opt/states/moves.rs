@@ -75,8 +75,10 @@ impl<'a> Walker<'a> {
             Terminator::Switch(..) | Terminator::Repeat(..) | Terminator::Call(_) => false,
         };
         let writes_at = self.reads_from.opposite();
-        for op in data.ops().skip(start).filter(|op| !op.is_scalar()) {
+        for op in data.ops().skip(start) {
             match op {
+                Op::LookUp { .. } => return false,
+                scalar if scalar.is_scalar() => {}
                 Op::Push { end, .. } if end == writes_at => {}
                 Op::Pop { end, count: 1, .. } if end == writes_at && pushed > 0 => pushed -= 1,
                 _ => return false,
@@ -149,7 +151,7 @@ impl Effects {
                     bit.expect("`only_pushes` has counted the bits")
                 }
                 #[expect(unreachable_patterns, reason = "it takes the rest of these families")]
-                deque_ops!() | io_ops!() | place_ops!() | tape_ops!() => {
+                Op::LookUp { .. } | deque_ops!() | io_ops!() | place_ops!() | tape_ops!() => {
                     unreachable!("`only_pushes` refuses it")
                 }
             };

@@ -39,6 +39,7 @@ pub fn of(language: Language, rng: &mut Rng) -> Subject {
                     bitqueue_tangle,
                     bitqueue_machine,
                     bitqueue_filter,
+                    bitqueue_memory,
                     tapes::turning,
                     tapes::short_bitqueue,
                 ],
@@ -149,6 +150,24 @@ fn bitqueue_filter(rng: &mut Rng) -> String {
         format!(":{name} (, {})\n", tree(rng, depth, &"?()".repeat(8 - depth)))
     };
     state("a") + &state("b") + pick(rng, &[">a #", "'(>a \")", ",. >b", "'(,.\")", ", '(,.\")"])
+}
+
+/// Remembers some bits of each byte by having an arm for each value, across any kind of call.
+fn bitqueue_memory(rng: &mut Rng) -> String {
+    fn tree(rng: &mut Rng, depth: usize, arm: &str) -> String {
+        if depth > 0 {
+            return format!("?({}){}", tree(rng, depth - 1, arm), tree(rng, depth - 1, arm));
+        }
+        let oddity = if rng.u8(..20) == 0 { "#" } else { "" };
+        format!("{}{oddity}<", arm.replace('C', &bits(rng, 8..=8)))
+    }
+    let pieces = [">f ", ">f ", ">g ", ">h ", "C.", "C.", "C.", "C?(C.)???????()"];
+    let depth = rng.usize(3..6);
+    let work = several(rng, 1..=4, |rng| pick(rng, &pieces).into());
+    // One bit of the byte ends the recursion, so that there are returns.
+    let arm = format!("{}?(?()?()<)#?()?() {work}", "?()".repeat(5 - depth));
+    let helpers = ":g(,?()?()?()?()?()?(?(?(^)<)?(*)<)?()?()) :h(,?(?(?()?()?()?()?()?()>f<)1)0)";
+    format!(":f(, {}) {helpers} '(>f >f #\")", tree(rng, depth, &arm))
 }
 
 fn bitdeque(rng: &mut Rng, first: usize) -> String {
