@@ -1,10 +1,10 @@
 //! Gives each function in the ABI's list a symbol that generated code can call.
 
 use crate::bits::{deque, tips, transducer};
+use crate::bytecode;
 use crate::integers::{cells, digits, fast_forward, int, stack_machine};
 use crate::io::{exit, filter, input, output};
 use crate::memory::frames;
-use crate::program;
 use crate::shared::abi::runtime_functions;
 
 macro_rules! export {

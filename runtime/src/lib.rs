@@ -7,6 +7,7 @@
 //!
 //! ```text
 //! start, exports     the ways in, from the system and from generated code
+//! bytecode           the interpreter of a large program's cold code
 //! bits, integers     the deque and its transducers; cells, bignums and stack code
 //! memory             one budget, and the ways to spend it
 //! io                 input, output and the ways to end
@@ -19,6 +20,7 @@
 extern crate alloc;
 
 mod bits;
+mod bytecode;
 mod exports;
 mod globals;
 mod integers;

@@ -19,7 +19,7 @@ pub fn run() -> ! {
     let mut site = Site::START;
     loop {
         // SAFETY: the first site exists, and so does every site that a unit returns.
-        let next = unsafe { (*units.add(site.unit()))(&GLOBALS, site.entry() as u64) };
+        let next = unsafe { (*units.add(site.unit()))(&GLOBALS, site.0.into()) };
         site = Site(next as u32);
     }
 }
@@ -28,7 +28,7 @@ pub fn run() -> ! {
 /// The compiler has put `count` values of this type at `offset`.
 pub unsafe fn slice<T>(offset: u64, count: usize) -> &'static [T] {
     let data = (&raw const DATA).cast::<T>();
-    // SAFETY: the values are in the data, which is read-only, and offsets are aligned to words.
+    // SAFETY: the values are in the data, which is read-only, and aligned for their type.
     unsafe { core::slice::from_raw_parts(data.byte_add(offset as usize), count) }
 }
 
@@ -44,15 +44,6 @@ pub unsafe fn item<T>(offset: u64) -> &'static T {
 pub unsafe fn text(offset: u64) -> &'static [u8] {
     // SAFETY: a text is a length and then that many bytes.
     unsafe { slice(offset + 8, *item(offset)) }
-}
-
-/// # Safety
-/// The compiler has put more than `index` sites at `table`.
-pub unsafe fn look_up_site(table: u64, index: u64) -> u64 {
-    let index = index as usize;
-    // SAFETY: the table has at least that many.
-    let sites: &[Site] = unsafe { slice(table, index + 1) };
-    sites[index].0.into()
 }
 
 pub fn header() -> &'static Header {

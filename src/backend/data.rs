@@ -21,8 +21,6 @@ pub enum Item {
     Filter(FilterId),
     CellLoop(CellLoopId),
     Script(ScriptId),
-    /// The sites of the targets of this block's switch.
-    Sites(Block),
 }
 
 impl Item {
@@ -83,6 +81,7 @@ macro_rules! record {
         bytes
     }};
 }
+pub(super) use record;
 
 pub struct Data {
     pub bytes: Vec<u8>,
@@ -103,10 +102,9 @@ impl Data {
             transducer_states: 0,
         };
         let source_name = data.text(settings.source_name.as_bytes());
-        let switches = layout.blocks().filter(|&block| layout.switches_by_sites(program, block));
-        for item in layout.ops(program).flat_map(Item::used_by).chain(switches.map(Item::Sites)) {
+        for item in layout.ops(program).flat_map(Item::used_by) {
             if !data.handles.contains_key(&item) {
-                let handle = data.add(program, source, layout, item);
+                let handle = data.add(program, source, item);
                 data.handles.insert(item, handle);
             }
         }
@@ -127,7 +125,7 @@ impl Data {
         self.handles[&item]
     }
 
-    fn add(&mut self, program: &Program, source: &SourceText, layout: &Layout, item: Item) -> i64 {
+    fn add(&mut self, program: &Program, source: &SourceText, item: Item) -> i64 {
         match item {
             Item::Text(text) => self.text(&program.texts[text]),
             Item::Integer(integer) => self.constant(&program.integers[integer]),
@@ -136,7 +134,6 @@ impl Data {
             Item::Filter(id) => self.filter(program, &program.filters[id]),
             Item::CellLoop(id) => self.cell_loop(&program.cell_loops[id]),
             Item::Script(id) => self.script(source, &program.scripts[id]),
-            Item::Sites(block) => self.sites(layout, program.blocks[block].terminator.successors()),
         }
     }
 
@@ -154,18 +151,17 @@ impl Data {
         offset
     }
 
-    fn words(&mut self, words: &[i64]) -> i64 {
+    /// Adds an item made of these elements, and returns its offset.
+    pub fn array<const N: usize>(&mut self, elements: impl IntoIterator<Item = [u8; N]>) -> i64 {
         let offset = self.start(&[]);
-        self.bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
+        for element in elements {
+            self.bytes.extend_from_slice(&element);
+        }
         offset
     }
 
-    fn sites(&mut self, layout: &Layout, targets: &[Block]) -> i64 {
-        let offset = self.start(&[]);
-        for &target in targets {
-            self.bytes.extend(layout.site(target).0.to_le_bytes());
-        }
-        offset
+    fn words(&mut self, words: &[i64]) -> i64 {
+        self.array(words.iter().map(|word| word.to_le_bytes()))
     }
 
     fn constant(&mut self, value: &IBig) -> i64 {

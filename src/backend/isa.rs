@@ -1,37 +1,16 @@
 //! Cranelift's settings for a target.
 
-use super::layout::Unit;
 use super::{BackendError, Result, Settings};
 use crate::target::{Architecture, MACOS_VERSION, System};
-use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
 /// An *ISA* is Cranelift's code generator for one target, with its settings.
-pub struct Isas {
-    pub thorough: OwnedTargetIsa,
-    quick: OwnedTargetIsa,
-}
-
-impl Isas {
-    pub fn new(settings: &Settings) -> Result<Self> {
-        let opt_level = if settings.optimise { "speed" } else { "none" };
-        Ok(Self {
-            thorough: isa(settings, opt_level, "backtracking")?,
-            quick: isa(settings, "none", "single_pass")?,
-        })
-    }
-
-    pub fn for_unit(&self, unit: &Unit) -> &dyn TargetIsa {
-        if unit.is_compact { &*self.quick } else { &*self.thorough }
-    }
-}
-
-fn isa(settings: &Settings, opt_level: &str, register_allocator: &str) -> Result<OwnedTargetIsa> {
+pub fn new(settings: &Settings) -> Result<OwnedTargetIsa> {
     let target = settings.target;
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", opt_level),
-        ("regalloc_algorithm", register_allocator),
+        ("opt_level", if settings.optimise { "speed" } else { "none" }),
         ("enable_verifier", &cfg!(debug_assertions).to_string()),
         ("is_pic", &(target.system == System::MacOs).to_string()),
         ("unwind_info", "false"),

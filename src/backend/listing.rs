@@ -40,7 +40,7 @@ impl Backend<'_> {
     pub fn assembly(&self, origin: Origin) -> Result<String> {
         self.list_units(|number| {
             let mut context = Context::for_function(lower::lower(self, number, true));
-            let isa = self.isas.for_unit(&self.layout.units[number]);
+            let isa = &*self.isa;
             // These are the steps of `Context::compile`, whose verifier would refuse the tags.
             context.optimize(isa, &mut Default::default())?;
             tag_with_locations(&mut context.func);
@@ -73,14 +73,16 @@ impl Backend<'_> {
     }
 
     fn list_units(&self, list: impl Fn(usize) -> Result<String> + Sync) -> Result<String> {
-        let texts = self.each_unit(|number| {
-            let kind = match &self.layout.units[number] {
-                unit if unit.blocks.is_empty() => "start-up",
-                unit if unit.is_compact => "compact",
-                _ => "fast",
-            };
-            Ok(format!("; unit {number} ({kind})\n{}", list(number)?))
+        let mut texts = self.each_unit(|number| {
+            let remark = if number == 0 { " (start-up)" } else { "" };
+            Ok(format!("; unit {number}{remark}\n{}", list(number)?))
         })?;
+        if self.bytecode.is_some() {
+            let blocks = self.layout.bytecode.blocks.len();
+            texts.push(format!(
+                "; The other {blocks} blocks are bytecode. `--emit ir` shows them.\n"
+            ));
+        }
         Ok(texts.join("\n"))
     }
 }

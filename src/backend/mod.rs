@@ -1,8 +1,10 @@
 //! IR to Cranelift IR (*CLIF*) to an object file. `docs/tour.md` follows one program through it.
 //!
 //! The graph is cut into [units](layout), each one Cranelift function of bounded size, and the
-//! units are [lowered](lower) and compiled in parallel.
+//! units are [lowered](lower) and compiled in parallel. What is cold in a large program becomes
+//! [`bytecode`] instead.
 
+mod bytecode;
 mod call_table;
 mod data;
 mod isa;
@@ -17,9 +19,9 @@ pub use layout::UnitSizes;
 use crate::ir::Program;
 use crate::source::SourceText;
 use crate::target::Target;
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::{CodegenError, Context};
 use data::Data;
-use isa::Isas;
 use layout::Layout;
 use rayon::prelude::*;
 use std::time::Duration;
@@ -63,9 +65,11 @@ pub struct Backend<'a> {
     program: &'a Program,
     source: &'a SourceText,
     settings: Settings<'a>,
-    isas: Isas,
+    isa: OwnedTargetIsa,
     layout: Layout,
     data: Data,
+    /// Its offset in the data.
+    bytecode: Option<i64>,
 }
 
 impl<'a> Backend<'a> {
@@ -76,16 +80,16 @@ impl<'a> Backend<'a> {
     ) -> Result<Self> {
         let layout = Layout::new(program, settings.unit_sizes)
             .ok_or_else(|| BackendError::new("the program has too many parts"))?;
-        let data = Data::new(program, source, &layout, &settings);
-        Ok(Self { program, source, settings, isas: Isas::new(&settings)?, layout, data })
+        let mut data = Data::new(program, source, &layout, &settings);
+        let bytecode = bytecode::add(&mut data, program, source, &layout);
+        Ok(Self { program, source, settings, isa: isa::new(&settings)?, layout, data, bytecode })
     }
 
     pub fn object(&self) -> Result<Vec<u8>> {
         let units = self.each_unit(|number| {
             let function = lower::lower(self, number, self.settings.symbols);
             let mut context = Context::for_function(function);
-            let isa = self.isas.for_unit(&self.layout.units[number]);
-            context.compile(isa, &mut Default::default()).map_err(|error| error.inner)?;
+            context.compile(&*self.isa, &mut Default::default()).map_err(|error| error.inner)?;
             Ok(object::MachineCode::of(self, number, &context))
         })?;
         object::write(self, units)

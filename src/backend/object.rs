@@ -58,7 +58,7 @@ impl From<ModuleError> for BackendError {
 /// A *module* gathers functions and data under symbols. Each is first declared, which gives it a
 /// number for relocations to refer to, and then defined, unless it is an import.
 pub fn write(backend: &Backend, mut units: Vec<MachineCode>) -> Result<Vec<u8>> {
-    let isa = backend.isas.thorough.clone();
+    let isa = backend.isa.clone();
     let libcall_names = cranelift_module::default_libcall_names();
     let mut module = ObjectModule::new(ObjectBuilder::new(isa, "program", libcall_names)?);
     let convention = module.isa().default_call_conv();

@@ -1,4 +1,6 @@
-//! The runtime's functions, from the one list that the runtime exports them by.
+//! The symbols and signatures of the runtime's functions, from the one list that the runtime exports them by.
+
+pub use crate::shared::abi::Runtime;
 
 use crate::shared::abi::runtime_functions;
 use cranelift_codegen::ir::{AbiParam, Signature, types::I64};
@@ -9,14 +11,7 @@ macro_rules! declare {
         $(#[$doc:meta])*
         $name:ident = $module:ident::$function:ident($($arg:ident),*) $(-> $result:ty)?;
     )*) => {
-        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-        pub enum Runtime {
-            $($(#[$doc])* $name,)*
-        }
-
         impl Runtime {
-            pub const ALL: &[Self] = &[$(Self::$name),*];
-
             pub fn symbol(self) -> &'static str {
                 match self {
                     $(Self::$name => {

@@ -28,6 +28,7 @@
 pub mod builder;
 pub mod graph;
 pub mod interp;
+pub mod nesting;
 mod op;
 #[cfg(feature = "internals")]
 pub mod parse;
@@ -36,7 +37,8 @@ mod sweep;
 mod tables;
 pub mod verify;
 
-pub use op::{Binary, End, Failure, IfShort, Op, Place, Shortcut};
+pub use crate::shared::binary::Binary;
+pub use op::{End, Failure, IfShort, Op, Place, Shortcut};
 pub(crate) use op::{deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
 pub use sweep::{Formula, Gate, LONGEST_HISTORY, Sweep, WIDEST_WINDOW};
 pub use tables::{

@@ -11,13 +11,17 @@
 //! would have popped just the frame that is no longer pushed, and gone to the place that it now
 //! jumps to.
 //!
-//! Callees are done before their callers, and calls that may repeat before the rest.
+//! Callees are done before their callers, and the calls inside the most loops come first, so that
+//! the budgets go to hot code.
 
 use crate::ir::graph::{self, Components};
-use crate::ir::{Block, Op, Program, Terminator};
+use crate::ir::nesting::loop_depths;
+use crate::ir::{Block, BlockData, Op, Program, Terminator};
+use crate::source::Span;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::cmp::Reverse;
 
 /// The heaviest callee to copy anywhere: about what a call and a return cost.
 const TINY: usize = 8;
@@ -35,7 +39,8 @@ pub fn run(program: &mut Program) {
     }
     let components = Components::of_program(program);
     let repeats = graph::may_repeat(program, &components);
-    calls.sort_by_key(|&call| !repeats[call]);
+    let depths = loop_depths(program, &components);
+    calls.sort_by_key(|&call| (!repeats[call], Reverse(depths[call])));
 
     let mut inliner = Inliner::new(program, &components);
     for call in calls {
@@ -161,10 +166,12 @@ impl Inliner {
         let copy_of = |block: Block| {
             Block::new(first + body.blocks.get_index_of(&block).expect("the body is closed"))
         };
+        let span = program.blocks[call].span;
         let jump = Terminator::Jump(Block::new(first));
         let replaced = std::mem::replace(&mut program.blocks[call].terminator, jump);
         for &block in &body.blocks {
             let mut data = program.blocks[block].clone();
+            inherit_span(&mut data, span);
             let inner_callee = data.terminator.callee();
             if let Some(callee) = inner_callee {
                 self.entrances[callee] += 1;
@@ -179,5 +186,13 @@ impl Inliner {
             let copy = program.blocks.push(data);
             self.is_cyclic[copy] = self.is_cyclic[block];
         }
+    }
+}
+
+/// A front end's own routines come from no command, so a copy belongs to the one that called it.
+fn inherit_span(data: &mut BlockData, call: Span) {
+    let spans = data.insts.iter_mut().map(|inst| &mut inst.span).chain([&mut data.span]);
+    for span in spans.filter(|span| span.range().is_empty()) {
+        *span = call;
     }
 }

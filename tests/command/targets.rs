@@ -62,9 +62,8 @@ fn check_behaviour(runner: &Runner) {
             );
         }
     }
-    let compact = ",.".repeat(3000);
-    assert_eq!(outcome("p.bq", &compact, "-O0", &compact).stdout, compact.as_bytes()[..3000]);
-    // On RISC-V this has an island in an epilogue.
+    let bytecode = ",.".repeat(3000);
+    assert_eq!(outcome("p.bq", &bytecode, "-O0", &bytecode).stdout, bytecode.as_bytes()[..3000]);
     assert_eq!(outcome("p.2bcmc", &"-".repeat(1588), "-O0", &"0 ".repeat(1589)).stdout, b"0\n");
     let limited = |limit| Outcome {
         stdout: "A".into(),
@@ -99,22 +98,17 @@ fn windows_runs() {
     check_behaviour(&tools::WINDOWS);
 }
 
-/// A direct call on AArch64 reaches 128 MB, which takes too long to compile here. So this checks
-/// that no direct call is left in a large program; `scripts/stress` links the largest ones.
+/// A direct call on AArch64 reaches 128 MB. `scripts/stress` links the largest programs.
 #[test]
-fn a_large_program_for_aarch64_has_no_direct_calls() {
-    let direct_calls = |source: String| {
-        let workspace = Workspace::with("p.bq", source);
-        workspace.succeed("p.bq --target aarch64-linux --emit obj -o p.o");
+fn machine_code_stops_growing_with_the_program() {
+    let code_size = |loops: usize| {
+        let workspace = Workspace::with("p.bq", "'(,?(#\"))".repeat(loops));
+        workspace.succeed("p.bq -O0 --target aarch64-linux --emit obj -o p.o");
         let bytes = workspace.read("p.o");
-        let file = object::File::parse(&*bytes).unwrap();
-        let direct = object::RelocationFlags::Elf { r_type: elf::R_AARCH64_CALL26 };
-        let text = file.section_by_name(".text").unwrap();
-        text.relocations().filter(|(_, relocation)| relocation.flags() == direct).count()
+        object::File::parse(&*bytes).unwrap().section_by_name(".text").unwrap().size()
     };
-    let hot_loop = "'(, ?(#) \")";
-    assert!(direct_calls(hot_loop.into()) > 0);
-    assert_eq!(direct_calls(",.".repeat(3000) + hot_loop), 0);
+    let [large, huge] = [4000, 40_000].map(code_size);
+    assert!(huge < large + large / 10 && huge < 8 << 20, "{large} and {huge} bytes");
 }
 
 #[test]

@@ -21,9 +21,7 @@ pub fn trials() -> Vec<Trial> {
 fn check(section: &Section) {
     let program = section.program();
     assert_eq!(verify(&program), Ok(()));
-    let fast = clif(&program, UnitSizes::USUAL);
-    let compact = clif(&program, UnitSizes::ALL_COMPACT);
-    let snapshot = format!("{program}\n{fast}\n{compact}");
+    let snapshot = format!("{program}\n{}", clif(&program));
 
     let mut settings = insta::Settings::new();
     settings.set_prepend_module_to_snapshot(false);
@@ -33,15 +31,15 @@ fn check(section: &Section) {
     // The snapshot shows a change; this shows that the code is right.
     let subject = Subject::without_source("7 5 3\nyz\n");
     let expected = subject.interpret(&program, 1_000_000).expect("a test's program must end");
-    for sizes in [UnitSizes::USUAL, UnitSizes::ALL_COMPACT] {
+    for sizes in [UnitSizes::USUAL, UnitSizes::ALL_BYTECODE] {
         assert_eq!(subject.run_natively(&program, sizes), expected, "in {sizes:?}");
     }
 }
 
 /// Without the start-up unit, which is much the same for every program.
-fn clif(program: &Program, sizes: UnitSizes) -> String {
+fn clif(program: &Program) -> String {
     let subject = Subject::without_source("");
-    let settings = subject.settings("x86_64-linux".parse().unwrap(), sizes);
+    let settings = subject.settings("x86_64-linux".parse().unwrap(), UnitSizes::USUAL);
     let backend = Backend::new(program, &subject.source, settings).unwrap();
     let listing = backend.clif(&|_| String::new()).unwrap();
     listing[listing.find("; unit 1").unwrap()..].into()

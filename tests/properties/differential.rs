@@ -107,7 +107,10 @@ fn executables_agree_with_the_interpreter() {
     for_seeds(400, |rng| {
         let (subject, _, expected) = finishing(rng, WORK, generate::any);
         for level in LEVELS {
-            let sizes = pick(rng, &[UnitSizes::USUAL, UnitSizes::TINY]);
+            let sizes = pick(
+                rng,
+                &[UnitSizes::USUAL, UnitSizes::USUAL, UnitSizes::TINY, UnitSizes::ALL_BYTECODE],
+            );
             let outcome = subject.run_natively(&subject.compile(level), sizes);
             assert_eq!(outcome, expected, "{level:?} in {sizes:?}: {subject}");
         }

@@ -269,3 +269,10 @@ pub unsafe fn clamp(int: u64) -> u64 {
     let int = unsafe { Int::from_raw(int) };
     if int.is_negative() { Int::ZERO } else { int }.into_raw()
 }
+
+/// Looks only at the word, so it is safe for any int.
+pub fn saturate(int: u64) -> u64 {
+    const LARGEST: i64 = (1 << 62) - 1;
+    let int = int as i64;
+    (if is_small(int as u64) { int >> 1 } else { int >> 63 ^ LARGEST }) as u64
+}

@@ -31,14 +31,16 @@ macro_rules! program_symbol {
 }
 pub(crate) use program_symbol;
 
-/// A piece of the program. It runs from one of its entries and returns the [`Site`] to go on at.
-pub type UnitFunction = unsafe extern "C" fn(globals: *const Globals, entry: u64) -> u64;
+/// A piece of the program. It runs from a [`Site`] of its own, and returns the one to go on at.
+pub type UnitFunction = unsafe extern "C" fn(globals: *const Globals, site: u64) -> u64;
 
-/// A place where control can enter a unit. A call's frame is one of these, so it is kept small:
+/// A place where control can enter a unit or the [bytecode](super::bytecode). A call's frame is one
+/// of these, so it is kept small:
 ///
 /// ```text
-///  31             16 15              0
-/// |  unit's number  |  entry's number |
+///  31   30           16 15              0
+/// | 0 | unit's number  |  entry's number |
+/// | 1 |   number of the bytecode's entry |
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(transparent)]
@@ -46,20 +48,27 @@ pub struct Site(pub u32);
 
 impl Site {
     pub const START: Self = Self(0);
+    const IN_BYTECODE: u32 = 1 << 31;
 
-    /// Nothing if either number needs more than its 16 bits.
+    /// Nothing if either number needs more bits than it has.
     pub fn new(unit: usize, entry: usize) -> Option<Self> {
-        let unit = u16::try_from(unit).ok()?;
+        let unit = i16::try_from(unit).ok()?;
         let entry = u16::try_from(entry).ok()?;
-        Some(Self(u32::from(unit) << 16 | u32::from(entry)))
+        Some(Self((unit as u32) << 16 | u32::from(entry)))
     }
 
+    /// Nothing if the number needs more bits than it has.
+    pub fn in_bytecode(entry: usize) -> Option<Self> {
+        Some(Self(Self::IN_BYTECODE | i32::try_from(entry).ok()? as u32))
+    }
+
+    pub fn bytecode_entry(self) -> Option<usize> {
+        self.0.checked_sub(Self::IN_BYTECODE).map(|entry| entry as usize)
+    }
+
+    /// The first unit starts the program, and is also the way into the bytecode.
     pub fn unit(self) -> usize {
-        (self.0 >> 16) as usize
-    }
-
-    pub fn entry(self) -> usize {
-        (self.0 & 0xFFFF) as usize
+        if self.bytecode_entry().is_some() { 0 } else { (self.0 >> 16) as usize }
     }
 }
 
@@ -311,8 +320,8 @@ macro_rules! runtime_functions {
             /// Returns the number of the exit taken.
             Transduce = transducer::run(offset, state) -> u64;
 
-            /// Returns an element of the array of 32-bit sites at `table`.
-            LookUpSite = program::look_up_site(table, index) -> u64;
+            /// Runs bytecode from `site`, and returns the first site that is not in it.
+            RunBytecode = bytecode::run(offset, site) -> u64;
             MakeFrameRoom = frames::make_room();
 
             /// Precedes any other use of the cells. `blank` is the int in untouched ones.
@@ -338,8 +347,29 @@ macro_rules! runtime_functions {
             IntMulAdd = int::mul_add(int, factor, addend) -> u64;
             /// Consumes `int` and returns it, or 0 if it was negative.
             IntClamp = int::clamp(int) -> u64;
+            /// Returns the nearest word in `-2^62..2^62`.
+            IntSaturate = int::saturate(int) -> u64;
             WriteInt = digits::write(int);
         }
     };
 }
 pub(crate) use runtime_functions;
+
+macro_rules! declare {
+    ($(
+        $(#[$doc:meta])*
+        $name:ident = $module:ident::$function:ident($($argument:ident),*) $(-> $result:ty)?;
+    )*) => {
+        /// A runtime function.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+        pub enum Runtime {
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Runtime {
+            /// In the order that they are declared.
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+        }
+    };
+}
+runtime_functions!(declare);

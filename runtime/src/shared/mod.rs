@@ -2,4 +2,6 @@
 
 pub mod abi;
 pub mod affine;
+pub mod binary;
+pub mod bytecode;
 pub mod stack_code;

@@ -2,22 +2,8 @@
 
 use super::{Lowering, RUNTIME_NAMESPACE};
 use crate::backend::runtime::Runtime;
-use crate::target::Architecture;
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{self as clif, InstBuilder, TrapCode, Value, types::I64};
 use smallvec::SmallVec;
-
-/// How a unit calls one function.
-#[derive(Clone, Copy)]
-pub enum Callee {
-    Direct(clif::FuncRef),
-    /// Takes the function's address at each call. A direct call reaches only 128 MB on AArch64,
-    /// and in a large program the runtime may be farther away than that.
-    Far(clif::SigRef, clif::FuncRef),
-    /// Compact code is mostly calls, and a relocation for each would be most of the compiler's
-    /// memory. So it takes each function's address once.
-    Indirect(clif::SigRef, Value),
-}
 
 impl Lowering<'_, '_> {
     /// Calls the runtime, keeping the shared registers in step with memory. That is worth doing
@@ -33,16 +19,7 @@ impl Lowering<'_, '_> {
 
     fn bare_call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
         let callee = self.callee(function);
-        let call = match callee {
-            Callee::Direct(callee) => self.ins().call(callee, arguments),
-            Callee::Far(signature, callee) => {
-                let address = self.ins().func_addr(I64, callee);
-                self.ins().call_indirect(signature, address, arguments)
-            }
-            Callee::Indirect(signature, address) => {
-                self.ins().call_indirect(signature, address, arguments)
-            }
-        };
+        let call = self.ins().call(callee, arguments);
         self.builder.inst_results(call).first().copied()
     }
 
@@ -70,7 +47,7 @@ impl Lowering<'_, '_> {
         self.ins().trap(TrapCode::unwrap_user(1));
     }
 
-    fn callee(&mut self, function: Runtime) -> Callee {
+    fn callee(&mut self, function: Runtime) -> clif::FuncRef {
         if !self.callees.contains_key(&function) {
             let callee = self.import(function);
             self.callees.insert(function, callee);
@@ -79,7 +56,7 @@ impl Lowering<'_, '_> {
     }
 
     /// A CLIF function lists each function that it calls, with its signature.
-    fn import(&mut self, function: Runtime) -> Callee {
+    fn import(&mut self, function: Runtime) -> clif::FuncRef {
         let own = &mut *self.builder.func;
         let name = clif::UserExternalName::new(RUNTIME_NAMESPACE, function as u32);
         let name = clif::ExternalName::user(own.declare_imported_user_function(name));
@@ -87,18 +64,7 @@ impl Lowering<'_, '_> {
         let signature = own.import_signature(signature);
         // Colocated means in the same executable, so that its address is relative to the caller's.
         let data = clif::ExtFuncData { name, signature, colocated: true, patchable: false };
-        let callee = own.import_function(data);
-
-        if self.unit.is_compact {
-            let start = own.layout.entry_block().expect("a unit starts before it calls");
-            let mut cursor = FuncCursor::new(own).at_first_insertion_point(start);
-            return Callee::Indirect(signature, cursor.ins().func_addr(I64, callee));
-        }
-        let is_aarch64 = self.backend.settings.target.architecture == Architecture::Aarch64;
-        if is_aarch64 && !self.backend.layout.is_small {
-            return Callee::Far(signature, callee);
-        }
-        Callee::Direct(callee)
+        own.import_function(data)
     }
 
     /// Runs what `rare` writes, out of line, if `condition` holds. `rare` must end its block, and

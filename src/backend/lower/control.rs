@@ -14,7 +14,6 @@ use super::Lowering;
 use super::registers::Slot;
 use super::room::{InlinePushes, loop_headers};
 use crate::backend::call_table::CallTable;
-use crate::backend::data::Item;
 use crate::backend::runtime::Runtime;
 use crate::ir::{self, Binary, Op, Terminator};
 use crate::shared::abi::Site;
@@ -39,10 +38,18 @@ pub struct Flow {
 }
 
 impl Lowering<'_, '_> {
-    /// Opens only the storage that the program uses, so that the rest is not linked.
-    pub(super) fn start_up(&mut self) {
+    /// Opens only the storage that the program uses, so that the rest is not linked. The same
+    /// goes for the bytecode's interpreter, whose sites come here too.
+    pub(super) fn start_up(&mut self, site: Value) {
         let program = self.backend.program;
         let layout = &self.backend.layout;
+        if let Some(bytecode) = self.backend.bytecode {
+            self.out_of_line(site, |this, _| {
+                let bytecode = this.word(bytecode);
+                let next = this.call_for_value(Runtime::RunBytecode, &[bytecode, site]);
+                this.ins().return_(&[next]);
+            });
+        }
         if layout.ops(program).any(Op::uses_deque) {
             self.call(Runtime::MakeDequeRoom, &[]);
             self.empty_tips();
@@ -54,7 +61,7 @@ impl Lowering<'_, '_> {
         self.ins().return_(&[site]);
     }
 
-    pub(super) fn unit_body(&mut self, number: usize, entry: Value) {
+    pub(super) fn unit_body(&mut self, number: usize, entered_at: Value) {
         let program = self.backend.program;
         let unit = self.unit;
         let first_site = Site::new(number, 0).expect("the layout has checked its sites").0;
@@ -69,7 +76,6 @@ impl Lowering<'_, '_> {
 
         self.set_origin(Span::default());
         self.load_registers(&self.registers.all());
-        let entered_at = self.with_constant(Binary::Add, entry, first_site);
         self.ins().jump(dispatch, &[entered_at.into()]);
 
         self.builder.switch_to_block(dispatch);
@@ -110,13 +116,6 @@ impl Lowering<'_, '_> {
             }
             Terminator::Jump(target) => self.jump(target),
             Terminator::Branch(bit, [zero, one]) => self.branch(value(bit), one, zero),
-            Terminator::Switch(index, _)
-                if self.backend.layout.switches_by_sites(program, block) =>
-            {
-                let table = self.word(self.handle(Item::Sites(block)));
-                let site = self.call_for_value(Runtime::LookUpSite, &[table, value(index)]);
-                self.ins().return_(&[site]);
-            }
             Terminator::Switch(index, ref targets) => {
                 match self.unit.call_tables.iter().find(|(switch, _)| *switch == block) {
                     Some((_, table)) => self.call_from_table(block, table, value(index)),
@@ -263,11 +262,7 @@ impl Lowering<'_, '_> {
         for (target, departure) in std::mem::take(&mut self.flow.departures) {
             self.builder.switch_to_block(departure);
             let site = self.word(self.backend.layout.site(target).0);
-            // A compact unit has no registers to store.
-            match self.unit.is_compact {
-                true => self.ins().return_(&[site]),
-                false => self.ins().jump(leave, &[site.into()]),
-            };
+            self.ins().jump(leave, &[site.into()]);
         }
         self.builder.switch_to_block(leave);
         self.settled(|this| this.store_registers(&this.registers.all()));

@@ -11,8 +11,8 @@ use cranelift_codegen::ir::Value;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Access {
-    /// Each push and pop is a call of the runtime.
-    Calls,
+    /// It does not use the deque.
+    Unused,
     /// As a [queue](super::queue) in this direction. Anything else, which runs only once, is a call.
     Queue(Stream),
     /// Through [a register for each end](super::tips).
@@ -21,8 +21,8 @@ pub enum Access {
 
 impl Access {
     pub fn choose(program: &Program, layout: &Layout, unit: &Unit) -> Self {
-        if unit.is_compact || !unit.ops(program).any(Op::uses_deque) {
-            return Self::Calls;
+        if !unit.ops(program).any(Op::uses_deque) {
+            return Self::Unused;
         }
         let mut ops = Vec::new();
         for &block in &unit.blocks {
@@ -61,7 +61,7 @@ impl Lowering<'_, '_> {
         match self.access {
             Access::Tips => self.push_on_tip(end, count, bits),
             Access::Queue(stream) if end == stream.writes_at() => self.enqueue(stream, count, bits),
-            Access::Queue(_) | Access::Calls => {
+            Access::Queue(_) | Access::Unused => {
                 let arguments = [self.word(end_code(end) as i64), bits, self.word(count)];
                 self.call(Runtime::Push, &arguments);
             }
@@ -72,7 +72,7 @@ impl Lowering<'_, '_> {
         match self.access {
             Access::Tips => self.pop_from_tip(end, count, if_short),
             Access::Queue(stream) if end == stream.reads_from => self.dequeue(end, count, if_short),
-            Access::Queue(_) | Access::Calls => {
+            Access::Queue(_) | Access::Unused => {
                 let function = match if_short {
                     IfShort::Zero => Runtime::PopOrZero,
                     IfShort::Halt | IfShort::Impossible => Runtime::PopOrHalt,

@@ -13,7 +13,6 @@ impl Lowering<'_, '_> {
         Constant(self.handle(Item::Integer(integer)))
     }
 
-    /// A compact unit makes no attempt.
     fn attempt_or_call(
         &mut self,
         function: Runtime,
@@ -21,9 +20,6 @@ impl Lowering<'_, '_> {
         attempt: impl FnOnce(&mut Self) -> Attempt,
     ) -> Tagged {
         let call = |this: &mut Self| this.call_for_value(function, arguments);
-        if self.unit.is_compact {
-            return Tagged(call(self));
-        }
         let Attempt { result, needs_call } = attempt(self);
         Tagged(self.rarely_or(needs_call, call, |_| result.0))
     }

@@ -11,9 +11,6 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types::I64};
 impl Lowering<'_, '_> {
     pub(super) fn read_byte(&mut self) -> Value {
         let from_runtime = |this: &mut Self| this.call_for_value(Runtime::ReadByte, &[]);
-        if self.unit.is_compact {
-            return from_runtime(self);
-        }
         let cursor = self.load_field(field!(input_cursor));
         let end = self.load_field(field!(input_end));
         let is_empty = self.ins().icmp(IntCC::Equal, cursor, end);
@@ -29,10 +26,6 @@ impl Lowering<'_, '_> {
     /// stores in order, so the byte is there first. On Windows the handler is another thread, for
     /// which x86-64 keeps them in order too.
     pub(super) fn write_byte(&mut self, byte: Value) {
-        if self.unit.is_compact {
-            self.call(Runtime::WriteByte, &[byte]);
-            return;
-        }
         let cursor = self.load_field(field!(output_cursor));
         self.ins().istore8(MemFlagsData::trusted(), byte, cursor, 0);
         let next = self.with_constant(Binary::Add, cursor, 1);

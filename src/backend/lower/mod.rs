@@ -58,7 +58,7 @@ pub fn span_of(location: SourceLoc) -> Option<Span> {
 }
 
 pub fn lower(backend: &Backend, number: usize, marks_origins: bool) -> Function {
-    let isa = &backend.isas.thorough;
+    let isa = &backend.isa;
     let name = clif::UserFuncName::user(UNIT_NAMESPACE, number as u32);
     let mut function = Function::with_name_signature(name, unit_signature(isa.default_call_conv()));
     let mut context = FunctionBuilderContext::new();
@@ -67,7 +67,7 @@ pub fn lower(backend: &Backend, number: usize, marks_origins: bool) -> Function 
     builder.append_block_params_for_function_params(start);
     builder.switch_to_block(start);
     let globals = builder.block_params(start)[0];
-    let entry = builder.block_params(start)[1];
+    let site = builder.block_params(start)[1];
 
     let unit = &backend.layout.units[number];
     let access = Access::choose(backend.program, &backend.layout, unit);
@@ -85,8 +85,8 @@ pub fn lower(backend: &Backend, number: usize, marks_origins: bool) -> Function 
         span: Span::default(),
     };
     match number {
-        0 => lowering.start_up(),
-        _ => lowering.unit_body(number, entry),
+        0 => lowering.start_up(site),
+        _ => lowering.unit_body(number, site),
     }
     lowering.builder.seal_all_blocks();
     lowering.builder.finalize(isa.frontend_config());
@@ -101,7 +101,7 @@ struct Lowering<'a, 'f> {
     globals: Value,
     access: Access,
     registers: Registers,
-    callees: FxHashMap<Runtime, calls::Callee>,
+    callees: FxHashMap<Runtime, clif::FuncRef>,
     flow: control::Flow,
     marks_origins: bool,
     /// Where the instruction that is being lowered came from.

@@ -62,7 +62,7 @@ pub struct Registers {
 }
 
 impl Registers {
-    /// One for each slot that the unit uses, unless it is compact.
+    /// One for each slot that the unit uses.
     pub fn declare(
         builder: &mut FunctionBuilder,
         program: &Program,
@@ -70,12 +70,9 @@ impl Registers {
         access: Access,
     ) -> Self {
         let mut registers = Self::default();
-        if unit.is_compact {
-            return registers;
-        }
         let mut slots = slots_used(program, unit);
         match access {
-            Access::Calls => {}
+            Access::Unused => {}
             Access::Queue(_) => {
                 slots.extend([Slot::Back, Slot::Front]);
                 registers.newest = Some(builder.declare_var(I64));

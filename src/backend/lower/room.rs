@@ -23,7 +23,7 @@ impl InlinePushes {
         let pushes_bits = unit.ops(program).any(|op| matches!(op, Op::Push { .. }));
         let bits = match access {
             Access::Queue(stream) if pushes_bits => Some(stream.writes_at()),
-            Access::Queue(_) | Access::Calls | Access::Tips => None,
+            Access::Queue(_) | Access::Unused | Access::Tips => None,
         };
         let frames = unit.terminators(program).any(|terminator| terminator.callee().is_some());
         Self { bits, frames }

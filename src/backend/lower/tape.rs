@@ -38,10 +38,6 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn seek(&mut self, distance: i32) {
-        if self.unit.is_compact {
-            self.call_with_constants(Runtime::Seek, &[distance.into()]);
-            return;
-        }
         let (beyond, bound) = match distance < 0 {
             true => (IntCC::SignedLessThan, field!(cell_low)),
             false => (IntCC::SignedGreaterThan, field!(cell_high)),

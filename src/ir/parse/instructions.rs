@@ -79,12 +79,10 @@ impl Reader<'_, '_> {
     }
 
     fn op(&mut self) -> Result<Op> {
-        use Binary::*;
         if let Ok(constant) = self.line.number() {
             return Ok(Op::Const(constant));
         }
-        let operators = [Add, Sub, Mul, Div, Min, And, Or, Xor, Shl, Shr, Eq, Less];
-        if let Some(operator) = self.line.try_variant(&operators) {
+        if let Some(operator) = self.line.try_variant(&Binary::ALL) {
             return Ok(Op::Binary(operator, self.value()?, self.value()?));
         }
         Ok(match self.line.word()? {

@@ -1,0 +1,161 @@
+//! Interprets [bytecode](crate::shared::bytecode).
+
+use crate::bits::{deque, tips, transducer};
+use crate::bytecode;
+use crate::globals::GLOBALS;
+use crate::integers::{cells, digits, fast_forward, int, stack_machine};
+use crate::io::{exit, filter, input, output};
+use crate::memory::frames;
+use crate::program;
+use crate::shared::abi::{Global, Runtime, Site, runtime_functions};
+use crate::shared::binary::Binary;
+use crate::shared::bytecode::{BytecodeHeader, Opcode, Operand, Space, VALUES};
+
+static BLOCK_VALUES: [Global; VALUES] = [const { Global::zero() }; _];
+
+/// It exists only while [`run`] is running the compiler's bytecode. So `next` is at a word of an
+/// instruction, and every operand is in its space.
+struct Interpreter {
+    next: *const u32,
+    /// The address of each [`Space`].
+    spaces: [u64; 4],
+}
+
+/// Runs from `site` until it comes to one in machine code, and returns that.
+///
+/// # Safety
+/// `offset` is that of the bytecode, and `site` is a site.
+pub unsafe fn run(offset: u64, site: u64) -> u64 {
+    // SAFETY: the bytecode starts with its header.
+    let header: &BytecodeHeader = unsafe { program::item(offset) };
+    let data = GLOBALS.data.get();
+    let mut spaces = [0; 4];
+    spaces[Space::Constants as usize] = data + header.constants;
+    spaces[Space::Values as usize] = BLOCK_VALUES.as_ptr() as u64;
+    spaces[Space::Globals as usize] = &raw const GLOBALS as u64;
+    spaces[Space::Cells as usize] = GLOBALS.cell.get();
+    let code = (data + header.code) as *const u32;
+    let mut interpreter = Interpreter { next: code, spaces };
+
+    let mut site = Site(site as u32);
+    while let Some(entry) = site.bytecode_entry() {
+        // SAFETY: every site in the bytecode has an entry.
+        let start: &u32 = unsafe { program::item(header.entries + 4 * entry as u64) };
+        interpreter.next = code.wrapping_add(*start as usize);
+        site = interpreter.run_until_jump();
+    }
+    site.0.into()
+}
+
+impl Interpreter {
+    #[inline(always)]
+    fn run_until_jump(&mut self) -> Site {
+        loop {
+            let (opcode, detail) = Opcode::decode(self.word());
+            match opcode {
+                Opcode::Move => {
+                    let value = self.read();
+                    self.write(value);
+                }
+                Opcode::Binary => {
+                    let (a, b) = (self.read() as i64, self.read() as i64);
+                    self.write(Binary::ALL[usize::from(detail)].apply(a, b) as u64);
+                }
+                Opcode::Select => {
+                    let (condition, one, zero) = (self.read(), self.read(), self.read());
+                    self.write(if condition == 1 { one } else { zero });
+                }
+                Opcode::LookUp => {
+                    let (table, index) = (self.read(), self.read());
+                    // SAFETY: the IR promises that the table has a word with this index.
+                    self.write(*unsafe { program::item(table + 8 * index) });
+                }
+                Opcode::Call => {
+                    self.call(Runtime::ALL[usize::from(detail)]);
+                    self.spaces[Space::Cells as usize] = GLOBALS.cell.get();
+                }
+                Opcode::FailIf => {
+                    let [condition, status, message, position] = [(); 4].map(|()| self.read());
+                    if condition == 1 {
+                        // SAFETY: the message is a text.
+                        unsafe { exit::fail(status, message, position) };
+                    }
+                }
+                Opcode::Jump => return Site(self.word()),
+                Opcode::JumpIf => {
+                    let (condition, site) = (self.read(), self.word());
+                    if condition == 1 {
+                        return Site(site);
+                    }
+                }
+                Opcode::Switch => {
+                    let index = self.read();
+                    self.next = self.next.wrapping_add(index as usize);
+                    return Site(self.word());
+                }
+                Opcode::PushFrame => {
+                    if !frames::has_room() {
+                        frames::make_room();
+                    }
+                    // SAFETY: there has just been found to be room.
+                    unsafe { frames::push(self.word()) };
+                }
+                // SAFETY: the verifier has checked that every return has a call.
+                Opcode::Return => return Site(unsafe { frames::pop() } + u32::from(detail)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn word(&mut self) -> u32 {
+        // SAFETY: `next` is at a word of an instruction.
+        let word = unsafe { *self.next };
+        self.next = self.next.wrapping_add(1);
+        word
+    }
+
+    #[inline(always)]
+    fn operand(&mut self) -> &Global {
+        let operand = Operand(self.word());
+        let space = self.spaces[operand.space_number()] as *const Global;
+        // SAFETY: the operand is in its space, and none that is written is a constant.
+        unsafe { &*space.offset(operand.index()) }
+    }
+
+    #[inline(always)]
+    fn read(&mut self) -> u64 {
+        self.operand().get()
+    }
+
+    #[inline(always)]
+    fn write(&mut self, value: u64) {
+        self.operand().set(value);
+    }
+}
+
+macro_rules! define_call {
+    ($(
+        $(#[$doc:meta])*
+        $name:ident = $module:ident::$function:ident($($argument:ident),*) $(-> $result:ty)?;
+    )*) => {
+        impl Interpreter {
+            /// No function that has a result moves the cursor.
+            #[inline(always)]
+            fn call(&mut self, function: Runtime) {
+                match function {$(
+                    Runtime::$name => {
+                        $(let $argument = self.read();)*
+                        // A safe function converts to this type too.
+                        let function: unsafe fn($(define_call!(@word $argument)),*) -> _ =
+                            $module::$function;
+                        // SAFETY: the bytecode calls it just as machine code would.
+                        let _result = unsafe { function($($argument),*) };
+                        $(self.write(_result as $result);)?
+                    }
+                )*}
+            }
+        }
+    };
+    (@word $argument:ident) => { u64 };
+}
+runtime_functions!(define_call);
