@@ -16,6 +16,11 @@ const RETURN: u8 = 0;
 const RESTART_CALLER: u8 = 1;
 const RETURN_TWICE: u8 = 2;
 
+/// A read is a dozen instructions for one character. So this many in a row become a loop, and after
+/// this many in all, each is a call.
+const READS_IN_A_LOOP: usize = 8;
+const MOST_READS_IN_PLACE: usize = 1000;
+
 /// A function that is being lowered, or the top level.
 #[derive(Clone, Copy)]
 struct Scope {
@@ -39,6 +44,9 @@ struct Lowering<'a> {
     starts: PrimaryMap<FunctionId, Block>,
     /// Carries what `,` read to the block that enqueues it.
     byte: Var,
+    reads_in_place: usize,
+    read_routine: Option<Block>,
+    reads_left: Option<Var>,
     /// The shared blocks that return in each of the three ways.
     returns: [Block; 3],
     scope: Scope,
@@ -53,14 +61,20 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
         parsed,
         starts: parsed.functions.keys().map(|_| builder.new_block()).collect(),
         byte: builder.program.add_var("byte", Type::Word),
+        reads_in_place: 0,
+        read_routine: None,
+        reads_left: None,
         returns: [RETURN, RESTART_CALLER, RETURN_TWICE]
             .map(|way| builder.routine(|b| b.terminate(Terminator::Return(way)))),
         scope: Scope { start, end: halt, restart_caller, return_twice: halt },
         open: Vec::new(),
         builder,
     };
-    let longest_run = if lowering.builder.is_traced() { 1 } else { MAX_BITS.into() };
-    for run in parsed.runs(longest_run) {
+    let runs = match lowering.builder.is_traced() {
+        true => parsed.runs(1, usize::MAX),
+        false => parsed.runs(MAX_BITS.into(), READS_IN_A_LOOP),
+    };
+    for run in runs {
         lowering.run(run)?;
     }
 
@@ -78,7 +92,7 @@ pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<Program, TooLarge>
 }
 
 impl Lowering<'_> {
-    /// One command, or several that enqueue.
+    /// One command, or several that enqueue or read.
     fn run(&mut self, run: &[(Command, Span)]) -> Result<(), TooLarge> {
         let (command, span) = run[0];
         match command {
@@ -96,6 +110,7 @@ impl Lowering<'_> {
                 }
                 self.builder.push_constant(End::Back, bits, run.len() as u8);
             }
+            Command::Read if run.len() > 1 => self.read_several(run.len()),
             Command::Read => self.read(),
             Command::Write => {
                 let end =
@@ -133,15 +148,30 @@ impl Lowering<'_> {
     }
 
     fn read(&mut self) {
-        let byte = self.builder.emit(Op::ReadByte);
-        self.builder.set(self.byte, byte);
-        let ended = self.builder.with_constant(Binary::Less, byte, 0);
-        let enqueue = self.builder.new_block();
+        let byte = self.byte;
+        if self.reads_in_place < MOST_READS_IN_PLACE {
+            self.reads_in_place += 1;
+            return enqueue_input(&mut self.builder, byte);
+        }
+        let write = |builder: &mut Builder| {
+            enqueue_input(builder, byte);
+            builder.terminate(Terminator::Return(RETURN));
+        };
+        let routine = *self.read_routine.get_or_insert_with(|| self.builder.routine(write));
+        self.builder.call(routine);
+    }
+
+    fn read_several(&mut self, count: usize) {
+        let add_var = || self.builder.program.add_var("reads_left", Type::Word);
+        let reads_left = *self.reads_left.get_or_insert_with(add_var);
+        self.builder.set_constant(reads_left, count as i64);
+        let body = self.builder.new_block();
+        self.builder.fall_into(body);
+        self.read();
+        let left = self.builder.add_constant(reads_left, -1);
+        let is_done = self.builder.with_constant(Binary::Eq, left, 0);
         let after = self.builder.new_block();
-        self.builder.terminate_then(Terminator::Branch(ended, [enqueue, after]), enqueue);
-        let bits = self.builder.get(self.byte);
-        self.builder.emit(Op::Push { end: End::Back, count: 8, bits });
-        self.builder.fall_into(after);
+        self.builder.terminate_then(Terminator::Branch(is_done, [body, after]), after);
     }
 
     fn dump(&mut self) {
@@ -197,6 +227,19 @@ impl Lowering<'_> {
             }
         }
     }
+}
+
+/// At the end of the input it does nothing.
+fn enqueue_input(builder: &mut Builder, byte: Var) {
+    let input = builder.emit(Op::ReadByte);
+    builder.set(byte, input);
+    let has_ended = builder.with_constant(Binary::Less, input, 0);
+    let enqueue = builder.new_block();
+    let after = builder.new_block();
+    builder.terminate_then(Terminator::Branch(has_ended, [enqueue, after]), enqueue);
+    let bits = builder.get(byte);
+    builder.emit(Op::Push { end: End::Back, count: 8, bits });
+    builder.fall_into(after);
 }
 
 /// Loops are written as recursion, so the language needs this at every level of optimisation.

@@ -72,12 +72,19 @@ impl Parsed<'_> {
         self.source.slice(self.functions[function].name)
     }
 
-    /// Single commands, and up to `longest` in a row that enqueue.
-    fn runs(&self, longest: usize) -> impl Iterator<Item = &[(Command, Span)]> {
-        let both_enqueue = |a: &(Command, Span), b: &(Command, Span)| {
+    /// Single commands, up to `longest` in a row that enqueue, and at least `fewest` that read.
+    fn runs(&self, longest: usize, fewest: usize) -> impl Iterator<Item = &[(Command, Span)]> {
+        let are_alike = |a: &(Command, Span), b: &(Command, Span)| {
             matches!((a.0, b.0), (Command::Enqueue(_), Command::Enqueue(_)))
+                || matches!((a.0, b.0), (Command::Read, Command::Read))
         };
-        self.commands.chunk_by(both_enqueue).flat_map(move |run| run.chunks(longest))
+        self.commands.chunk_by(are_alike).flat_map(move |run| {
+            run.chunks(match run[0].0 {
+                Command::Read if run.len() >= fewest => run.len(),
+                Command::Read => 1,
+                _ => longest,
+            })
+        })
     }
 
     fn label(&self, command: Command, span: Span) -> String {
@@ -100,7 +107,7 @@ impl Syntax for Parsed<'_> {
 
     fn explain(&self, listing: &mut Listing) {
         let mut depth = 0;
-        for run in self.runs(64) {
+        for run in self.runs(64, usize::MAX) {
             let (command, span) = run[0];
             let text = match command {
                 Command::Enqueue(_) => format!(

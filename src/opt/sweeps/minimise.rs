@@ -134,6 +134,6 @@ mod tests {
     fn rule_110_takes_four_gates() {
         let case = |window| Case { window, value: 110 >> window & 1 == 1 };
         let cases: Vec<Case> = (0..8).map(case).collect();
-        assert_eq!(minimise(&cases, 3).unwrap().cost(), 5 + 4);
+        assert_eq!(minimise(&cases, 3).unwrap().cost(), 4 + 4);
     }
 }
