@@ -249,6 +249,13 @@ fn pushes(data: &BlockData) -> usize {
     of_bits + usize::from(data.terminator.callee().is_some())
 }
 
+/// Cranelift's time for a block, as a weight. Each operation on ints has a slow path of its own.
+fn cost(data: &BlockData) -> usize {
+    let on_ints = data.ops().filter(|op| op.uses_whole_tape() || !op.places().is_empty()).count();
+    let counts = matches!(data.terminator, Terminator::Repeat(..));
+    data.weight() + 4 * (on_ints + usize::from(counts))
+}
+
 /// Chooses among the code that may repeat until the total is reached, the most deeply nested first.
 /// A loop that would be cut comes after a whole one, and the simplest loops come last.
 fn choose_hot(
@@ -270,10 +277,10 @@ fn choose_hot(
     let mut is_hot = SecondaryMap::new();
     let mut spent = 0;
     for &block in candidates.into_iter().flat_map(|component| component.blocks) {
-        let weight = program.blocks[block].weight();
+        let data = &program.blocks[block];
         // A switch can have millions of targets, and would make its unit as large as it liked.
-        if weight <= sizes.usual {
-            spent += weight;
+        if data.weight() <= sizes.usual {
+            spent += cost(data);
             is_hot[block] = spent <= sizes.all_hot;
         }
     }
