@@ -101,6 +101,15 @@ impl Code {
         BlockData { insts: self.insts, terminator, span: self.span }
     }
 
+    /// The same, but into the memory that `block` has, and this can then be used again. Allocating
+    /// anew for each of a million blocks would scatter them, and slow every later pass.
+    pub fn finish_into(&mut self, block: &mut BlockData, terminator: Terminator) {
+        block.insts.clear();
+        block.insts.append(&mut self.insts);
+        block.terminator = terminator;
+        block.span = self.span;
+    }
+
     /// Writes `block` again, letting `replace` emit what it likes for each instruction. It is
     /// given the instruction with its operands renumbered, and returns the instruction's value.
     pub fn rewrite(
@@ -108,7 +117,7 @@ impl Code {
         block: &BlockData,
         mut replace: impl FnMut(&mut Self, Op) -> Option<Value>,
     ) -> Terminator {
-        let mut values: Vec<Option<Value>> = Vec::with_capacity(block.insts.len());
+        let mut values = SmallVec::<[Option<Value>; 32]>::with_capacity(block.insts.len());
         let renumbered = |values: &[Option<Value>], old: Value| {
             values[old.index()].expect("a used value is kept")
         };
@@ -142,21 +151,24 @@ impl BlockData {
         }
     }
 
-    /// The instructions marked in `keep`, which must include all that they and the terminator use.
-    pub fn filtered(&self, keep: &[bool]) -> Self {
-        let mut insts = Vec::new();
+    /// Leaves the instructions marked in `keep`, which must include all that they and the
+    /// terminator use.
+    pub fn retain(&mut self, keep: &[bool]) {
         // Where each old instruction is now, if it is kept.
-        let mut renumbered = Vec::with_capacity(keep.len());
-        for (inst, &is_kept) in self.insts.iter().zip(keep) {
-            renumbered.push(Value::at(insts.len()));
+        let mut renumbered = SmallVec::<[Value; 32]>::new();
+        let mut length = 0;
+        for (index, &is_kept) in keep.iter().enumerate() {
+            renumbered.push(Value::at(length));
             if is_kept {
-                let op = inst.op.map_operands(|old| renumbered[old.index()]);
-                insts.push(Inst { op, span: inst.span });
+                let Inst { op, span } = self.insts[index];
+                self.insts[length] =
+                    Inst { op: op.map_operands(|old| renumbered[old.index()]), span };
+                length += 1;
             }
         }
-        insts.shrink_to_fit();
-        let terminator = self.terminator.clone().map_operand(|old| renumbered[old.index()]);
-        Self { insts, terminator, span: self.span }
+        self.insts.truncate(length);
+        let terminator = std::mem::take(&mut self.terminator);
+        self.terminator = terminator.map_operand(|old| renumbered[old.index()]);
     }
 }
 

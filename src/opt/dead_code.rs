@@ -19,7 +19,7 @@ pub fn run(program: &mut Program) {
     for block in program.blocks.keys() {
         liveness.before(program, block, 0, &mut needed);
         if needed.contains(&false) {
-            program.blocks[block] = program.blocks[block].filtered(&needed);
+            program.blocks[block].retain(&needed);
         }
     }
 }

@@ -25,14 +25,14 @@ pub fn run(program: &mut Program) {
         contents: FxHashMap::default(),
         held_output: None,
     };
+    let mut code = Code::default();
     for data in program.blocks.values_mut().filter(|data| !data.insts.is_empty()) {
         folder.computed.clear();
         folder.contents.clear();
-        let mut code = Code::default();
         let terminator = code.rewrite(data, |code, op| folder.op(code, op));
         folder.release_output(&mut code);
         let terminator = fold_terminator(&code, terminator);
-        *data = code.finish(terminator);
+        code.finish_into(data, terminator);
     }
 }
 
