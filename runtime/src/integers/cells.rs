@@ -89,10 +89,16 @@ impl Cells {
         self.replace(0, int);
     }
 
+    /// Of the stack.
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        GLOBALS.stack_floor.get() > GLOBALS.cell.get()
+    }
+
     /// Reads the input if the stack is empty; `position` is for the error if that fails.
     #[inline(always)]
     pub fn pop(self, position: u64) -> Int {
-        if GLOBALS.stack_floor.get() > GLOBALS.cell.get() {
+        if self.is_empty() {
             return digits::read(position);
         }
         let top = self.replace(0, Int::ZERO);
@@ -208,8 +214,8 @@ pub fn read_line(offset: u64) {
             append(b"\r");
         }
         let line = &bytes[..newline.unwrap_or(bytes.len())];
-        holds_return = line.ends_with(b"\r");
-        append(line.strip_suffix(b"\r").unwrap_or(line));
+        holds_return = line.last() == Some(&b'\r');
+        append(&line[..line.len() - usize::from(holds_return)]);
         let goes_on = newline.is_none() && !bytes.is_empty();
         (line.len() + 1, goes_on)
     };

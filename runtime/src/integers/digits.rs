@@ -19,6 +19,7 @@ pub unsafe fn write(int: u64) {
     write_int(&*unsafe { Int::borrow_raw(int) });
 }
 
+#[inline(always)]
 pub fn write_int(int: &Int) {
     if let Some(small) = int.as_small() {
         output::append(|spare| format_small(small, spare));
@@ -28,6 +29,7 @@ pub fn write_int(int: &Int) {
 }
 
 /// Stores eight digits at a time straight into `out`, and returns how many bytes count.
+#[inline(always)]
 fn format_small(value: i64, out: &mut [u8; output::SPARE]) -> usize {
     let mut length = usize::from(value < 0);
     let rest = value.unsigned_abs();
@@ -40,13 +42,16 @@ fn format_small(value: i64, out: &mut [u8; output::SPARE]) -> usize {
         out[length..][..8].copy_from_slice(&((digits | ZEROS) >> (8 * dropped)).to_le_bytes());
         length += 8 - dropped;
     };
-    if rest >= GROUP * GROUP {
+    if rest < GROUP {
+        put(rest, true);
+    } else if rest < GROUP * GROUP {
+        put(rest / GROUP, true);
+        put(rest % GROUP, false);
+    } else {
         put(rest / (GROUP * GROUP), true);
+        put(rest / GROUP % GROUP, false);
+        put(rest % GROUP, false);
     }
-    if rest >= GROUP {
-        put(rest / GROUP % GROUP, rest < GROUP * GROUP);
-    }
-    put(rest % GROUP, rest < GROUP);
     length
 }
 

@@ -68,22 +68,38 @@ impl Stack {
 
     #[inline(always)]
     fn subtract(self) {
-        let mut top = self.pop();
-        top.subtract(&self.pop());
-        self.cells.push(top);
+        self.subtract_from(self.pop());
+    }
+
+    /// Does what pushing `int` and subtracting would, without moving the cursor to and fro.
+    #[inline(always)]
+    fn subtract_from(self, mut int: Int) {
+        if self.cells.is_empty() {
+            int.subtract(&self.pop());
+            self.cells.push(int);
+        } else {
+            int.subtract(&self.cells.replace(0, Int::ZERO));
+            self.cells.replace(0, int);
+        }
     }
 
     /// Runs commands up to a `Repeat`, and returns its index if there is one.
     fn run(self, commands: &[Command<Int>]) -> Option<usize> {
-        for (index, command) in commands.iter().enumerate() {
-            match command {
-                Command::Push(literal) => self.cells.push(literal.clone()),
-                Command::Subtract => self.subtract(),
-                Command::Repeat => return Some(index),
-                Command::Fourth => exit::error_at(FOURTH_COMMAND, self.position),
+        let mut index = 0;
+        loop {
+            match &commands[index..] {
+                [] => return None,
+                [Command::Push(literal), Command::Subtract, ..] => {
+                    self.subtract_from(literal.clone());
+                    index += 1;
+                }
+                [Command::Push(literal), ..] => self.cells.push(literal.clone()),
+                [Command::Subtract, ..] => self.subtract(),
+                [Command::Repeat, ..] => return Some(index),
+                [Command::Fourth, ..] => exit::error_at(FOURTH_COMMAND, self.position),
             }
+            index += 1;
         }
-        None
     }
 
     /// Lets `work` have the integer that is `depth` down. The top is 1 down.
