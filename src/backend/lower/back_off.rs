@@ -10,39 +10,28 @@
 
 use super::Lowering;
 use super::deque::Access;
-use super::registers::{Slot, field};
+use super::registers::Slot;
 use crate::ir::Binary::{Add, Less, Min, Mul, Sub};
 use crate::ir::{End, Shortcut};
-use crate::shared::abi::{BACK_OFFS, BackOff};
+use crate::shared::abi::BackOff;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use cranelift_entity::EntityRef;
 use std::mem::offset_of;
 
 /// This spreads the cost of a try thinly enough, and is all that a long run can be late by.
-const MOST_SKIPS: i64 = 255;
+const MOST_SKIPS: i64 = 1023;
 
 /// In bits: what ordinary code moves in the time that each takes to start and finish.
 const PRICE_OF_SWEEP: i64 = 12;
 const PRICE_OF_TRANSDUCER: i64 = 24;
 const PRICE_OF_SETTLING: i64 = 40;
 
-/// The offsets in the globals of the shortcut's `skips` and `next_skips`.
-fn fields(shortcut: Shortcut) -> (i32, i32) {
-    let number = match shortcut {
-        Shortcut::Sweep(sweep) => 2 * sweep.index(),
-        Shortcut::Transducer(transducer) => 2 * transducer.index() + 1,
-    };
-    let record = field!(back_offs) + (number % BACK_OFFS * size_of::<BackOff>()) as i32;
-    (record + offset_of!(BackOff, skips) as i32, record + offset_of!(BackOff, next_skips) as i32)
-}
-
 impl Lowering<'_, '_> {
     pub(super) fn pays(&mut self, shortcut: Shortcut) -> Value {
-        let (skips, _) = fields(shortcut);
-        let before = self.load_field(skips);
+        let skips = Slot::skips_of(shortcut);
+        let before = self.get(skips);
         let after = self.with_constant(Sub, before, 1);
-        self.store_field(skips, after);
+        self.set(skips, after);
         self.with_constant(Less, after, 0)
     }
 
@@ -64,10 +53,12 @@ impl Lowering<'_, '_> {
         let price = self.word(self.price(shortcut));
         let is_short = self.ins().icmp(IntCC::UnsignedLessThan, distance, price);
 
-        let (skips, next_skips) = fields(shortcut);
+        let skips = Slot::skips_of(shortcut);
+        let next_skips = skips.offset() - offset_of!(BackOff, skips) as i32
+            + offset_of!(BackOff, next_skips) as i32;
         let back_off = |this: &mut Self| {
             let now = this.load_field(next_skips);
-            this.store_field(skips, now);
+            this.set(skips, now);
             let doubled = this.with_constant(Mul, now, 2);
             let next = this.with_constant(Add, doubled, 1);
             this.with_constant(Min, next, MOST_SKIPS)

@@ -5,9 +5,11 @@ use super::Lowering;
 use super::deque::Access;
 use crate::backend::data::end_code;
 use crate::backend::layout::Unit;
-use crate::ir::{End, IntVar, Op, Place, Program, Terminator, Var};
+use crate::ir::{End, IntVar, Op, Place, Program, Shortcut, Terminator, Var};
 use crate::ir::{deque_ops, io_ops, place_ops, scalar_ops, tape_ops};
+use crate::shared::abi::{BACK_OFFS, BackOff};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value, types::I64};
+use cranelift_entity::EntityRef;
 use cranelift_frontend::{FunctionBuilder, Variable};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -19,7 +21,10 @@ macro_rules! field {
 }
 pub(super) use field;
 
-/// A global that can be kept in a register. Those that are shared with the runtime come first.
+/// A loop over tips is so short that counting in memory would be the slowest part of it.
+const MOST_SKIP_COUNTS: usize = 4;
+
+/// A global that can be kept in a register. The [shared](Slot::is_shared) ones come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Slot {
     Back,
@@ -27,6 +32,8 @@ pub enum Slot {
     Tip(End),
     FrameTop,
     Cell,
+    /// Of the [`BackOff`] with this number.
+    Skips(u8),
     Var(Var),
     IntVar(IntVar),
 }
@@ -36,19 +43,31 @@ impl Slot {
         if end == End::Back { Self::Back } else { Self::Front }
     }
 
-    fn offset(self) -> i32 {
+    pub fn skips_of(shortcut: Shortcut) -> Self {
+        let number = match shortcut {
+            Shortcut::Sweep(sweep) => 2 * sweep.index(),
+            Shortcut::Transducer(transducer) => 2 * transducer.index() + 1,
+        };
+        Self::Skips((number % BACK_OFFS) as u8)
+    }
+
+    pub fn offset(self) -> i32 {
         match self {
             Self::Back => field!(back),
             Self::Front => field!(front),
             Self::Tip(end) => field!(tips) + 8 * end_code(end) as i32,
             Self::FrameTop => field!(frame_top),
             Self::Cell => field!(cell),
+            Self::Skips(number) => {
+                let record = size_of::<BackOff>() * usize::from(number);
+                field!(back_offs) + (record + std::mem::offset_of!(BackOff, skips)) as i32
+            }
             Self::Var(var) => field!(vars) + 8 * var.as_u32() as i32,
             Self::IntVar(var) => field!(int_vars) + 8 * var.as_u32() as i32,
         }
     }
 
-    /// Whether the runtime may read or change it.
+    /// Whether it is kept in memory across a call of the runtime.
     fn is_shared(self) -> bool {
         !matches!(self, Self::Var(_) | Self::IntVar(_))
     }
@@ -77,7 +96,14 @@ impl Registers {
                 slots.extend([Slot::Back, Slot::Front]);
                 registers.newest = Some(builder.declare_var(I64));
             }
-            Access::Tips => slots.extend([Slot::Tip(End::Back), Slot::Tip(End::Front)]),
+            Access::Tips => {
+                slots.extend([Slot::Tip(End::Back), Slot::Tip(End::Front)]);
+                let skips = unit.ops(program).filter_map(|op| match op {
+                    Op::Pays(shortcut) => Some(Slot::skips_of(shortcut)),
+                    _ => None,
+                });
+                slots.extend(BTreeSet::from_iter(skips).into_iter().take(MOST_SKIP_COUNTS));
+            }
         }
         for slot in slots {
             registers.slots.insert(slot, builder.declare_var(I64));
