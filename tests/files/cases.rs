@@ -54,6 +54,8 @@ fn check(case: Case) {
 fn every_example_is_a_case() {
     let mut tested: Vec<String> =
         cases::all().into_iter().filter_map(|case| case.example).collect();
+    // This is too long to interpret. The manual runs it, and a test checks the manual.
+    tested.push("bitdeque/busy-beaver.bitdeque".into());
     let mut present = Vec::new();
     for folder in cases::root().join("examples").read_dir().unwrap() {
         let folder = folder.unwrap();
