@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+import machines
+
 Workload = tuple[str, bytes]
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 
@@ -123,6 +125,24 @@ def sum_of_input() -> Workload:
     return example("2bcmc/sum.2bcmc"), " ".join(map(str, numbers)).encode()
 
 
+def powers_of_two() -> Workload:
+    body = "right right 0 add add print left"
+    return bito(f"read 47777 right 1 left loop {body} end"), b""
+
+
+def long_difference() -> Workload:
+    digits = "".join(random.Random(0).choices("123456789", k=4_000_000))
+    return "-", f"{digits[:1_500_000]} {digits[1_500_000:]}".encode()
+
+
+def late_loop() -> Workload:
+    """Its body, which adds 1, is in the input."""
+    body = 0
+    for symbol in "==-=-=-":
+        body = 4 * body + 1 + "=*-".index(symbol)
+    return example("2bcmc/eval.2bcmc"), f"{body} 20000000 0".encode()
+
+
 WORKLOADS: dict[str, Callable[[], Workload]] = {
     "cat.bq": lambda: (example("bitqueue/cat.bq"), text(50_000_000)),
     "rot13.bq": lambda: (example("bitqueue/rot13.bq"), text(20_000_000)),
@@ -132,6 +152,10 @@ WORKLOADS: dict[str, Callable[[], Workload]] = {
     "short-counter.bq": short_counter,
     "state-machine.bq": machine,
     "registers.bq": registers,
+    "turing-machine.bq": lambda: (machines.turing_machine_on_queue(2500), b""),
+    "byte-tape.bq": lambda: (machines.byte_tape(60) + repeated("round", 10), b""),
+    "busy-beaver.bdq": lambda: (example("bitdeque/busy-beaver.bitdeque"), b""),
+    "stack.bdq": lambda: (machines.fibonacci_on_stack(36), b""),
     "counter.bdq": lambda: deque_counter(mirrored=False),
     "mirrored-counter.bdq": lambda: deque_counter(mirrored=True),
     "sierpinski.bdq": sierpinski,
@@ -140,8 +164,11 @@ WORKLOADS: dict[str, Callable[[], Workload]] = {
     "last-square.bito": lambda: squares(60_000_000, ""),
     "all-squares.bito": lambda: squares(8_000_000, "print right char left"),
     "line-lengths.bito": bito_lines,
+    "powers-of-two.bito": powers_of_two,
     "seconds.2bcmc": lambda: (example("2bcmc/seconds.2bcmc"), b"365 0"),
     "sum.2bcmc": sum_of_input,
+    "long-difference.2bcmc": long_difference,
+    "late-loop.2bcmc": late_loop,
 }
 
 
@@ -155,4 +182,5 @@ LARGE_SOURCES: dict[str, Callable[[int], str]] = {
     "many-functions.bq": lambda size: state_machine(size // 90) + ",, >state0 #",
     "branches-and-output.bq": lambda size: ",," + soup(["?(01)", "?1 10", "(0110) ", "?. "], size),
     "small-loops.bito": lambda size: bito("read" + " right 3 loop 1 print end" * (size // 24)),
+    "bytes-in-and-out.bq": lambda size: ",." * (size // 2),
 }
