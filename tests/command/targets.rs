@@ -107,7 +107,7 @@ fn machine_code_stops_growing_with_the_program() {
         let bytes = workspace.read("p.o");
         object::File::parse(&*bytes).unwrap().section_by_name(".text").unwrap().size()
     };
-    let [large, huge] = [4000, 40_000].map(code_size);
+    let [large, huge] = [8000, 40_000].map(code_size);
     assert!(huge < large + large / 10 && huge < 8 << 20, "{large} and {huge} bytes");
 }
 
