@@ -9,7 +9,7 @@
 //! ```
 
 use super::Lowering;
-use super::deque::Access;
+use super::access::Access;
 use super::registers::Slot;
 use crate::ir::Binary::{Add, Less, Min, Mul, Sub};
 use crate::ir::{End, Shortcut};

@@ -6,6 +6,7 @@
 //! says that no more branches to it will come. A block inside one operation is sealed at once; the
 //! IR's own blocks, which a loop may lead back to, are sealed at the end.
 
+mod access;
 mod back_off;
 mod calls;
 mod control;
@@ -27,11 +28,11 @@ use super::layout::Unit;
 use super::runtime::{Runtime, words_signature};
 use crate::ir::{self, Binary, Op};
 use crate::source::Span;
+use access::Access;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, Function, InstBuilder, SourceLoc, Value, types::I64};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
-use deque::Access;
 use registers::{Registers, Slot, field};
 use rustc_hash::FxHashMap;
 use tips::needs_whole_deque;

@@ -2,7 +2,7 @@
 //! reaches the rest.
 
 use super::Lowering;
-use super::deque::Access;
+use super::access::Access;
 use crate::backend::data::end_code;
 use crate::backend::layout::Unit;
 use crate::ir::{End, IntVar, Op, Place, Program, Shortcut, Terminator, Var};

@@ -2,7 +2,7 @@
 //! room once in each loop, not at each push.
 
 use super::Lowering;
-use super::deque::Access;
+use super::access::Access;
 use super::registers::{Slot, field};
 use crate::backend::layout::Unit;
 use crate::backend::runtime::Runtime;

@@ -5,7 +5,7 @@
 //! for the push before it to be stored.
 
 use super::Lowering;
-use super::deque::Access;
+use super::access::Access;
 use super::registers::Slot;
 use crate::backend::data::end_code;
 use crate::backend::runtime::Runtime;

@@ -1,0 +1,45 @@
+//! Chooses how a unit reaches the deque, to suit what its loops do.
+
+use super::stream::Stream;
+use crate::backend::layout::{Layout, Unit};
+use crate::ir::{End, Op, Program};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    /// It does not use the deque.
+    Unused,
+    /// As a [queue](super::queue) in this direction. Anything else, which runs only once, is a call.
+    Queue(Stream),
+    /// Through [a register for each end](super::tips).
+    Tips,
+}
+
+impl Access {
+    pub fn choose(program: &Program, layout: &Layout, unit: &Unit) -> Self {
+        if !unit.ops(program).any(Op::uses_deque) {
+            return Self::Unused;
+        }
+        let mut ops = Vec::new();
+        for &block in &unit.blocks {
+            // A sweep is a loop in itself.
+            let repeats = |op: &Op| layout.may_repeat[block] || matches!(op, Op::Sweep { .. });
+            ops.extend(program.blocks[block].ops().filter(repeats));
+        }
+        let mut directions = ops.into_iter().filter_map(|op| read_end_for(program, op));
+        let reads_from = directions.next().unwrap_or(End::Front);
+        match directions.all(|other| other == reads_from) {
+            true => Self::Queue(Stream { reads_from }),
+            false => Self::Tips,
+        }
+    }
+}
+
+/// The end that a queue would have to be read from for this to be one of its operations.
+fn read_end_for(program: &Program, op: Op) -> Option<End> {
+    match op {
+        Op::Pop { end, .. } => Some(end),
+        Op::Push { end, .. } => Some(end.opposite()),
+        Op::Sweep { sweep, .. } => Some(program.sweeps[sweep].reads_from),
+        _ => None,
+    }
+}
