@@ -8,6 +8,8 @@ pub fn prepare() {
     forget_linker_settings();
     #[cfg(unix)]
     survive_file_size_limit();
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    tune_allocator();
 }
 
 fn forget_linker_settings() {
@@ -25,4 +27,12 @@ fn forget_linker_settings() {
 fn survive_file_size_limit() {
     // SAFETY: ignoring a signal installs no handler.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+}
+
+/// glibc keeps small freed blocks apart, and merges them all before each large allocation. With the
+/// million blocks of a large program's IR, that is a quarter of the time to compile it.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn tune_allocator() {
+    // SAFETY: no other thread is allocating, since none has been started.
+    unsafe { libc::mallopt(libc::M_MXFAST, 0) };
 }
