@@ -79,6 +79,9 @@ impl<'a> Walker<'a> {
             match op {
                 Op::LookUp { .. } => return false,
                 scalar if scalar.is_scalar() => {}
+                // A walk may pass by a sweep that goes the other way, as the code itself may.
+                Op::Pays(Shortcut::Sweep(id))
+                    if self.program.sweeps[id].reads_from == writes_at => {}
                 Op::Push { end, .. } if end == writes_at => {}
                 Op::Pop { end, count: 1, .. } if end == writes_at && pushed > 0 => pushed -= 1,
                 _ => return false,
@@ -145,6 +148,7 @@ impl Effects {
                     self.output.extend(end.push_order(value(bits), count));
                     0
                 }
+                Op::Pays(_) => 0,
                 // The pop that starts a state comes first. Any other takes a pushed bit back.
                 Op::Pop { .. } => {
                     let bit = popped.take().or_else(|| self.output.pop().map(i64::from));
