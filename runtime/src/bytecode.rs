@@ -141,6 +141,7 @@ macro_rules! define_call {
         impl Interpreter {
             /// No function that has a result moves the cursor.
             #[inline(always)]
+            #[allow(clippy::diverging_sub_expression, reason = "some end the program")]
             fn call(&mut self, function: Runtime) {
                 match function {$(
                     Runtime::$name => {

@@ -1,4 +1,4 @@
-//! The symbols and signatures of the runtime's functions, from the one list that the runtime exports them by.
+//! The symbols and signatures of the runtime's functions, from the list that it exports them by.
 
 pub use crate::shared::abi::Runtime;
 

@@ -274,8 +274,8 @@ impl Builder {
         self.terminate_then(Terminator::call(callee, &[next]), next);
     }
 
-    /// Runs the code that `write` writes only if the bit is 1. No [`Value`] may be kept across this,
-    /// or used by `write`.
+    /// Runs the code that `write` writes only if the bit is 1. No [`Value`] may be kept across
+    /// this, or used by `write`.
     pub fn when(&mut self, condition: Value, write: impl FnOnce(&mut Self)) {
         let inside = self.new_block();
         let after = self.new_block();

@@ -111,6 +111,18 @@ fn machine_code_stops_growing_with_the_program() {
     assert!(huge < large + large / 10 && huge < 8 << 20, "{large} and {huge} bytes");
 }
 
+/// `src/backend/isa.rs` says how a compressed jump can wreck an epilogue. A prologue's first
+/// instruction always has a compressed form, and the lowest bits tell the forms apart.
+#[test]
+fn code_for_risc_v_is_not_compressed() {
+    let workspace = Workspace::with("p.bq", example("bitqueue/reverse.bq"));
+    workspace.succeed("p.bq --target riscv64-linux --emit obj -o p.o");
+    let bytes = workspace.read("p.o");
+    let file = object::File::parse(&*bytes).unwrap();
+    let code = file.section_by_name(".text").unwrap().data().unwrap();
+    assert_eq!(code[0] & 0b11, 0b11);
+}
+
 #[test]
 fn linux_executables_are_static_and_never_write_to_code() {
     for (target, architecture) in LINUX {

@@ -41,6 +41,13 @@ impl Bignum {
         }
     }
 
+    pub fn limb_count(&self) -> usize {
+        match self {
+            Self::Binary(value) => value.limbs().len(),
+            Self::Decimal(value) => value.limbs().len(),
+        }
+    }
+
     /// In the library's form.
     pub fn value(&self) -> IBig {
         let value = match self {

@@ -4,7 +4,7 @@ use super::cells::Cells;
 use super::int::Int;
 use crate::memory::budget;
 use crate::program;
-use crate::shared::affine::{AffineForm, AffineLoop};
+use crate::shared::affine::{AffineForm, AffineLoop, TooLarge};
 use alloc::vec::Vec;
 use dashu_int::{IBig, ops::BitTest};
 
@@ -18,28 +18,43 @@ pub unsafe fn run(offset: u64, count: u64) -> u64 {
     // SAFETY: the loop is in the program's data, and generated code gives `count` up.
     let ((offsets, affine_loop), count) = unsafe { (decode(offset), Int::from_raw(count)) };
     let cells = Cells::get();
-    let mut values = Vec::new();
-    for &offset in offsets {
-        values.push(cells.replace(offset as i8, Int::ZERO).value());
-    }
+    let max_bits = budget::spare().saturating_mul(8) / (COPIES * offsets.len().max(1));
     let mut count = count.value();
-    let max_bits = budget::spare().saturating_mul(8) / (COPIES * values.len().max(1));
-    if affine_loop.advance(&mut values, &mut count, max_bits).is_err()
-        && is_hopeless(&values, &count)
-    {
+    // The second time is for cells that outgrow the bound the first time.
+    for _ in 0..2 {
+        let bits = offsets.iter().map(|&offset| cells.size_in_bits(offset as i8)).max();
+        let bits = bits.unwrap_or(0);
         // With no bound, it ends either with the result or for lack of memory.
-        let _ = affine_loop.advance(&mut values, &mut count, usize::MAX);
-    }
-    for (&offset, value) in offsets.iter().zip(values) {
-        cells.replace(offset as i8, value.into());
+        let bound =
+            if bits > max_bits && is_hopeless(bits, &count) { usize::MAX } else { max_bits };
+        if bits > bound || advance(offsets, &affine_loop, &mut count, bound).is_ok() {
+            break;
+        }
     }
     Int::from(count).into_raw()
 }
 
+fn advance(
+    offsets: &[i64],
+    affine_loop: &AffineLoop,
+    count: &mut IBig,
+    max_bits: usize,
+) -> Result<(), TooLarge> {
+    let cells = Cells::get();
+    let mut values = Vec::new();
+    for &offset in offsets {
+        values.push(cells.replace(offset as i8, Int::ZERO).value());
+    }
+    let outcome = affine_loop.advance(&mut values, count, max_bits);
+    for (&offset, value) in offsets.iter().zip(values) {
+        cells.replace(offset as i8, value.into());
+    }
+    outcome
+}
+
 /// Whether the plain loop would take minutes at the least.
-fn is_hopeless(values: &[IBig], count: &IBig) -> bool {
-    let bits: usize = values.iter().map(IBig::bit_len).sum();
-    (count * (bits + 64)).bit_len() > 43
+fn is_hopeless(bits: usize, count: &IBig) -> bool {
+    (count * bits).bit_len() > 43
 }
 
 /// The cells' offsets from the cursor, and what the loop does to them.

@@ -7,14 +7,14 @@
 //! x + S(m) d        where  S(m) = I + A + ... + A^(m-1)
 //! ```
 //!
-//! With `G = A - I`, the stride can double or grow by one, so a count of 10^30 takes a hundred steps:
+//! With `G = A - I`, the stride can double or grow by one, so 10^30 is a hundred steps away:
 //!
 //! ```text
 //! S(2m) = 2 S(m) + G S(m)²        S(m + 1) = I + S(m) + G S(m)
 //! ```
 //!
 //! `S(m)` is kept as a polynomial in `G`, not as a matrix. A matrix is a root of its characteristic
-//! polynomial (the Cayley-Hamilton theorem), so for `n` cells only `n` coefficients are ever needed.
+//! polynomial (the Cayley-Hamilton theorem), so `n` cells need only `n` coefficients.
 //! For plain running sums they are the binomial coefficients: `S(m) = m + (m choose 2) G + ...`.
 
 use alloc::{vec, vec::Vec};

@@ -8,7 +8,7 @@ use crate::ir::{End, Op, Program};
 pub enum Access {
     /// It does not use the deque.
     Unused,
-    /// As a [queue](super::queue) in this direction. Anything else, which runs only once, is a call.
+    /// As a [queue](super::queue) in this direction. What else it does runs once, as a call.
     Queue(Stream),
     /// Through [a register for each end](super::tips).
     Tips,

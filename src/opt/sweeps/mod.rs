@@ -79,7 +79,7 @@ fn loops(nodes: &Nodes) -> Vec<Vec<usize>> {
     Components::new(nodes.len(), successors).cycles()
 }
 
-/// Each state's block may enter the sweep, which comes back to the code of the state that it reached.
+/// Each state's block may enter the sweep, which comes back to the code of the state it reached.
 fn install(
     program: &mut Program,
     Found { sweep, states }: Found,
