@@ -7,9 +7,10 @@ use crate::integers::{cells, digits, fast_forward, int, stack_machine};
 use crate::io::{exit, filter, input, output};
 use crate::memory::frames;
 use crate::program;
-use crate::shared::abi::{Global, Runtime, Site, runtime_functions};
+use crate::shared::abi::{Global, Site};
 use crate::shared::binary::Binary;
 use crate::shared::bytecode::{BytecodeHeader, Opcode, Operand, Space, VALUES};
+use crate::shared::functions::{Runtime, runtime_functions};
 
 static BLOCK_VALUES: [Global; VALUES] = [const { Global::zero() }; _];
 

@@ -5,7 +5,7 @@ use crate::bytecode;
 use crate::integers::{cells, digits, fast_forward, int, stack_machine};
 use crate::io::{exit, filter, input, output};
 use crate::memory::frames;
-use crate::shared::abi::runtime_functions;
+use crate::shared::functions::runtime_functions;
 
 macro_rules! export {
     ($(

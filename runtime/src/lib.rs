@@ -1,7 +1,7 @@
 //! The library that esoc links into every executable.
 //!
 //! Generated code does the common cases inline and calls in here to grow storage, refill or
-//! flush a buffer, or work on a bignum. [`shared::abi`] is the whole contract between the two.
+//! flush a buffer, or work on a bignum. [`shared`] has the whole contract between the two.
 //!
 //! Each layer uses only those beneath it:
 //!

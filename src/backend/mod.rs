@@ -5,7 +5,6 @@
 //! [`bytecode`] instead.
 
 mod bytecode;
-mod call_table;
 mod data;
 mod isa;
 mod layout;

@@ -1,8 +1,8 @@
 //! The symbols and signatures of the runtime's functions, from the list that it exports them by.
 
-pub use crate::shared::abi::Runtime;
+pub use crate::shared::functions::Runtime;
 
-use crate::shared::abi::runtime_functions;
+use crate::shared::functions::runtime_functions;
 use cranelift_codegen::ir::{AbiParam, Signature, types::I64};
 use cranelift_codegen::isa::CallConv;
 

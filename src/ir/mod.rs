@@ -26,6 +26,7 @@
 //! ```
 
 pub mod builder;
+pub mod code;
 pub mod graph;
 pub mod interp;
 pub mod nesting;

@@ -13,7 +13,7 @@
 //! would have.
 
 use super::analysis::affine::{CountedLoop, cells_of, later_iterations};
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::graph::Predecessors;
 use crate::ir::{Binary, CellLoop, Op, Place, Program, Terminator};
 use dashu_int::IBig;

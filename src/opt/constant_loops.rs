@@ -15,7 +15,7 @@
 
 use super::analysis::affine::{CountedLoop, later_iterations};
 use super::{integers, simplify_cfg};
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::graph::Predecessors;
 use crate::ir::{CellLoop, MAX_BLOCK_LENGTH, Op, Place, Program, Terminator};
 use dashu_int::{IBig, ops::BitTest};

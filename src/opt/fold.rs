@@ -13,7 +13,7 @@
 //! changes, and only a `set` in the block changes a variable. Output is held back only across
 //! instructions that cannot be seen from outside and cannot end the program.
 
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::*;
 use crate::source::Span;
 use rustc_hash::FxHashMap;

@@ -14,7 +14,7 @@
 
 use super::analysis::dataflow;
 use super::analysis::lengths::Length;
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::*;
 use crate::shared::abi::MAX_BITS;
 use std::collections::VecDeque;

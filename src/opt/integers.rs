@@ -17,7 +17,7 @@
 //! together always give the true state, and a place is paid up before anything looks at it. What is
 //! owed when the program ends can never be seen.
 
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::interp::saturate;
 use crate::ir::*;
 use crate::shared::abi::CELL_REACH;

@@ -20,7 +20,7 @@
 //! It needs most arms to be alike. It is right because each constant is looked up with the switch's
 //! own operand: nothing in an arm but a call can change `case`, and a return sets it again.
 
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::graph::{self, Components};
 use crate::ir::{
     Binary, Block, BlockData, MAX_BLOCK_LENGTH, Op, Program, Terminator, Type, Value, Var,

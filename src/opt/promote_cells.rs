@@ -12,7 +12,7 @@
 //! instead, the cells are never looked at again. A swap copies no bignum.
 
 use super::analysis::affine::{CountedLoop, cells_of};
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::{IntVar, Op, Place, Program, Terminator};
 use std::collections::BTreeMap;
 

@@ -17,7 +17,7 @@
 //! needs the most bits could find too few. That step stays as an ordinary pop, and goes first.
 
 use super::states::{self, Action, Landing, Nodes};
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::graph::{self, Components};
 use crate::ir::{BlockData, End, IfShort, Op, Program};
 

@@ -10,7 +10,8 @@
 //! It needs nothing. It is right because every path runs the same instructions in the same order:
 //! a block is joined to the one before only if nothing else leads to it.
 
-use crate::ir::builder::{Code, USUAL_BLOCK_LENGTH};
+use crate::ir::builder::USUAL_BLOCK_LENGTH;
+use crate::ir::code::Code;
 use crate::ir::{Block, Program, Terminator, graph};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 

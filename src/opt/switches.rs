@@ -10,7 +10,7 @@
 //! has. It is right because every path through the tree pops the same number of bits before it does
 //! anything else, so if the deque is too short, they all halt.
 
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::{Block, BlockData, End, IfShort, Op, Program, Terminator, graph};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;

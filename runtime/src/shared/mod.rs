@@ -4,4 +4,5 @@ pub mod abi;
 pub mod affine;
 pub mod binary;
 pub mod bytecode;
+pub mod functions;
 pub mod stack_code;

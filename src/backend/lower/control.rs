@@ -11,20 +11,16 @@
 //! the jump table in `dispatch`. `start` loads the registers, and `leave` stores them.
 
 use super::Lowering;
-use super::registers::Slot;
 use super::room::{InlinePushes, loop_headers};
-use crate::backend::call_table::CallTable;
 use crate::backend::runtime::Runtime;
 use crate::ir::{self, Binary, Op, Terminator};
 use crate::shared::abi::Site;
 use crate::source::Span;
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, MemFlagsData, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-const FRAME_BYTES: i64 = size_of::<Site>() as i64;
 /// A switch that leads to one place in all but this many cases needs no jump table.
 const MOST_EXCEPTIONS: usize = 4;
 
@@ -139,47 +135,6 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn call_from_table(&mut self, block: ir::Block, table: &CallTable, case: Value) {
-        let offset = self.with_constant(Binary::Mul, case, table.continuations.len() as i64);
-        let site =
-            self.with_constant(Binary::Add, offset, self.backend.layout.return_site(block).0);
-        self.push_frame(site);
-        self.jump(table.callee);
-    }
-
-    /// Goes on in a new block if the site is not one of the table's.
-    fn return_to_table(&mut self, block: ir::Block, table: &CallTable, site: Value) {
-        let offset =
-            self.with_constant(Binary::Sub, site, self.backend.layout.return_site(block).0);
-        let sites = self.word(table.returns.len() as i64);
-        let is_own = self.ins().icmp(IntCC::UnsignedLessThan, offset, sites);
-        let own = self.builder.create_block();
-        let other = self.builder.create_block();
-        self.ins().brif(is_own, own, &[], other, &[]);
-
-        self.start_sealed(own);
-        let ways = self.word(table.continuations.len() as i64);
-        let case = self.ins().udiv(offset, ways);
-        let way = self.ins().urem(offset, ways);
-        self.set(Slot::Var(table.var), case);
-        self.switch(way, &table.continuations);
-        self.start_sealed(other);
-    }
-
-    fn push_frame(&mut self, site: Value) {
-        let top = self.get(Slot::FrameTop);
-        self.ins().istore32(MemFlagsData::trusted(), site, top, 0);
-        let top = self.with_constant(Binary::Add, top, FRAME_BYTES);
-        self.set(Slot::FrameTop, top);
-    }
-
-    fn pop_frame(&mut self) -> Value {
-        let top = self.get(Slot::FrameTop);
-        let top = self.with_constant(Binary::Sub, top, FRAME_BYTES);
-        self.set(Slot::FrameTop, top);
-        self.ins().uload32(MemFlagsData::trusted(), top, 0)
-    }
-
     /// Where to jump in order to get to one of the IR's blocks.
     fn way_to(&mut self, block: ir::Block) -> Block {
         match self.flow.blocks.get(&block) {
@@ -190,7 +145,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn jump(&mut self, target: ir::Block) {
+    pub(super) fn jump(&mut self, target: ir::Block) {
         let target = self.way_to(target);
         self.ins().jump(target, &[]);
     }
@@ -201,7 +156,7 @@ impl Lowering<'_, '_> {
         self.ins().brif(condition, if_set, &[], if_clear, &[]);
     }
 
-    fn switch(&mut self, index: Value, targets: &[ir::Block]) {
+    pub(super) fn switch(&mut self, index: Value, targets: &[ir::Block]) {
         match *targets {
             [] => unreachable!("the verifier checks that a switch has a target"),
             [only] => self.jump(only),

@@ -11,6 +11,7 @@ mod back_off;
 mod calls;
 mod control;
 mod deque;
+mod frames;
 mod integers;
 mod io;
 mod queue;

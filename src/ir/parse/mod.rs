@@ -5,7 +5,7 @@ mod instructions;
 mod tables;
 mod tokens;
 
-use super::builder::Code;
+use super::code::Code;
 use super::*;
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;

@@ -1,6 +1,6 @@
 //! The way from a state's own code into a shortcut.
 
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::{Block, Op, Program, Shortcut, Terminator, Var};
 
 /// Where a shortcut is run. It takes the place to start from in a variable.

@@ -1,7 +1,7 @@
 //! Runs code from a block where no variable is live, for as long as it only pushes, or takes back
 //! what it has pushed.
 
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::*;
 use crate::opt::analysis::liveness::{Liveness, bit};
 use smallvec::SmallVec;

@@ -1,7 +1,7 @@
 //! Splits blocks so that more of them can be states: before each pop of one bit, and before each
 //! call, wherever only constants are carried across.
 
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::{Block, BlockData, End, Op, Program, Terminator};
 use std::ops::Range;
 

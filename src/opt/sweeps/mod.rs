@@ -22,7 +22,7 @@ mod rules;
 mod steps;
 
 use super::states::{self, Action, Hub, Nodes};
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::graph::Components;
 use crate::ir::{Block, End, Op, Program, Shortcut, Sweep, Terminator, Type, Var};
 use cranelift_entity::EntityRef;

@@ -6,7 +6,7 @@
 //! each exit:         set the variables that are live; jump, return or halt
 //! ```
 
-use crate::ir::builder::Code;
+use crate::ir::code::Code;
 use crate::ir::*;
 use crate::opt::states::{Action, Hub, Landing, Move, Nodes};
 use crate::shared::abi::MAX_BITS;

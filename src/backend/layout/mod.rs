@@ -14,12 +14,18 @@
 //! which may repeat, up to a fixed total. The rest is [bytecode](super::bytecode). So Cranelift's
 //! time is bounded, and so is the machine code, which a direct call can then always reach across.
 
-use super::call_table::CallTable;
+mod call_table;
+mod hot;
+mod sizes;
+
+pub use call_table::CallTable;
+pub use sizes::UnitSizes;
+
 use crate::ir::graph::{self, Components};
-use crate::ir::nesting::loop_depths;
 use crate::ir::{Block, BlockData, MAX_BLOCK_LENGTH, Op, Program, Terminator};
 use crate::shared::abi::{Site, UNCHECKED_PUSHES};
 use cranelift_entity::{EntityRef, SecondaryMap};
+use hot::Component;
 use std::cmp::Reverse;
 
 // A block, with its call, can always have a unit to itself.
@@ -27,26 +33,6 @@ const _: () = assert!(MAX_BLOCK_LENGTH < UNCHECKED_PUSHES, "this breaks the push
 
 /// Each return is compared with all of its unit's call tables.
 const MOST_CALL_TABLES: usize = 4;
-
-/// In [weights](BlockData::weight).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct UnitSizes {
-    /// Up to about here, Cranelift's time for each instruction hardly grows.
-    usual: usize,
-    /// For a unit that holds a whole loop, or the whole program.
-    largest: usize,
-    /// How much of a larger program is in units. It takes about a second to compile.
-    all_hot: usize,
-}
-
-impl UnitSizes {
-    pub const USUAL: Self = Self { usual: 1500, largest: 8000, all_hot: 60_000 };
-    /// Gives small programs many units and some bytecode, as only huge ones otherwise have.
-    #[cfg(feature = "internals")]
-    pub const TINY: Self = Self { usual: 20, largest: 40, all_hot: 100 };
-    #[cfg(feature = "internals")]
-    pub const ALL_BYTECODE: Self = Self { usual: 1500, largest: 0, all_hot: 0 };
-}
 
 #[derive(Default)]
 pub struct Unit {
@@ -75,12 +61,6 @@ pub struct Layout {
     return_sites: SecondaryMap<Block, Site>,
 }
 
-/// The blocks of a strongly connected component: an outermost loop, or one block outside any.
-struct Component<'a> {
-    blocks: &'a [Block],
-    weight: usize,
-}
-
 impl Layout {
     /// Nothing if there would be more units, or entries to one, than a [`Site`] can number.
     pub fn new(program: &Program, sizes: UnitSizes) -> Option<Self> {
@@ -98,7 +78,7 @@ impl Layout {
         let may_repeat = graph::may_repeat(program, &components);
         let is_hot = match is_small {
             true => SecondaryMap::with_default(true),
-            false => choose_hot(program, &components, &in_order, &may_repeat, sizes),
+            false => hot::choose(program, &components, &in_order, &may_repeat, sizes),
         };
         let mut layout = Self {
             units: vec![Unit::default()],
@@ -247,48 +227,6 @@ impl Unit {
 fn pushes(data: &BlockData) -> usize {
     let of_bits = data.ops().filter(|op| matches!(op, Op::Push { .. })).count();
     of_bits + usize::from(data.terminator.callee().is_some())
-}
-
-/// Cranelift's time for a block, as a weight. Each operation on ints has a slow path of its own.
-fn cost(data: &BlockData) -> usize {
-    let on_ints = data.ops().filter(|op| op.uses_whole_tape() || !op.places().is_empty()).count();
-    let counts = matches!(data.terminator, Terminator::Repeat(..));
-    data.weight() + 4 * (on_ints + usize::from(counts))
-}
-
-/// Chooses among the code that may repeat until the total is reached, the most deeply nested first.
-/// A loop that would be cut comes after a whole one, and the simplest loops come last.
-fn choose_hot(
-    program: &Program,
-    components: &Components,
-    in_order: &[Component],
-    may_repeat: &SecondaryMap<Block, bool>,
-    sizes: UnitSizes,
-) -> SecondaryMap<Block, bool> {
-    let depths = loop_depths(program, components);
-    let mut candidates: Vec<&Component> =
-        in_order.iter().filter(|component| may_repeat[component.blocks[0]]).collect();
-    candidates.sort_by_cached_key(|Component { blocks, weight }| {
-        let depth = blocks.iter().map(|&block| depths[block]).max();
-        let is_simplest_loop =
-            blocks.len() == 1 && components.is_cyclic(blocks[0].index()) && depth == Some(1);
-        (is_simplest_loop, *weight > sizes.largest, Reverse(depth))
-    });
-    let mut is_hot = SecondaryMap::new();
-    let mut spent = 0;
-    for &block in candidates.into_iter().flat_map(|component| component.blocks) {
-        let data = &program.blocks[block];
-        // A switch can have millions of targets, and would make its unit as large as it liked.
-        if data.weight() <= sizes.usual {
-            spent += cost(data);
-            is_hot[block] = spent <= sizes.all_hot;
-        }
-    }
-    // The runtime cannot do a sweep. The optimiser makes few.
-    for (block, data) in program.blocks.iter() {
-        is_hot[block] |= data.ops().any(|op| matches!(op, Op::Sweep { .. }));
-    }
-    is_hot
 }
 
 #[cfg(test)]

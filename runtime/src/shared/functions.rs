@@ -1,0 +1,97 @@
+//! The runtime's functions that generated code calls, in the words of the [ABI](super::abi).
+
+/// Calls `$consumer!` with every runtime function. Each is exported as `esoc_module_function`.
+macro_rules! runtime_functions {
+    ($consumer:ident) => {
+        $consumer! {
+            /// Flushes and exits with status 0.
+            Halt = exit::halt();
+            /// Flushes, reports the text `message` and exits.
+            Fail = exit::fail(status, message, position);
+            /// Writes a text to stderr.
+            Note = output::note(message);
+
+            Flush = output::flush();
+            WriteByte = output::write_byte(byte);
+            WriteText = output::write_text(text);
+            /// Writes the last `length` bytes again, `times` times, and returns 1. Or does nothing
+            /// and returns 0, if they have left the buffer.
+            RepeatOutput = output::repeat(length, times) -> u64;
+            /// Returns -1 at the end of the input.
+            ReadByte = input::read_byte() -> u64;
+            /// Returns the state it was in when the input ended or an entry said to leave.
+            Filter = filter::run(offset) -> u64;
+
+            /// Moves `back` and `front` inside their limits. Precedes any other use of the deque.
+            MakeDequeRoom = deque::make_room();
+            Push = deque::push(end, bits, count);
+            /// Pushes the first `count` bits of a text at the back.
+            PushText = deque::push_text(text, count);
+            PopOrHalt = deque::pop_or_halt(end, count) -> u64;
+            PopOrZero = deque::pop_or_zero(end, count) -> u64;
+            Rotate = deque::rotate(from, count);
+            WriteDeque = deque::write(spaced);
+            /// Moves bits from a tip to memory, so that it has room for `count` more.
+            Spill = tips::spill(end, count);
+            /// Gives a tip at least `count` bits, or halts if the deque has too few.
+            RefillOrHalt = tips::refill_or_halt(end, count);
+            /// Gives a tip at least one bit, which is a 0 if the deque has none.
+            RefillOrZero = tips::refill_or_zero(end);
+            /// Moves all the bits of both tips to memory.
+            Settle = tips::settle();
+            /// Returns the number of the exit taken.
+            Transduce = transducer::run(offset, state) -> u64;
+
+            /// Runs bytecode from `site`, and returns the first site that is not in it.
+            RunBytecode = bytecode::run(offset, site) -> u64;
+            MakeFrameRoom = frames::make_room();
+
+            /// Precedes any other use of the cells. `blank` is the int in untouched ones.
+            OpenCells = cells::open(blank);
+            Seek = cells::seek(distance);
+            /// Reads integers into the cells beneath the stack, down to `offset` from the cursor.
+            Fill = cells::fill(offset, position);
+            ReadLine = cells::read_line(offset);
+            WriteStack = cells::write_stack();
+            RunScript = stack_machine::run(offset);
+            /// Consumes the int `count` and returns the iterations left. At `offset` are the
+            /// numbers of cells and of guards, each cell's offset from the cursor, and then the
+            /// constants of an `AffineLoop`'s updates and guards.
+            FastForward = fast_forward::run(offset, count) -> u64;
+
+            /// Consumes `old` and returns an int with the value of `constant`.
+            IntAssign = int::assign(old, constant) -> u64;
+            /// Consumes `old` and returns a copy of `source`.
+            IntCopy = int::copy(old, source) -> u64;
+            /// Consumes `int` and borrows `other`.
+            IntAdd = int::add(int, other) -> u64;
+            /// Consumes `int`. The others are constants.
+            IntMulAdd = int::mul_add(int, factor, addend) -> u64;
+            /// Consumes `int` and returns it, or 0 if it was negative.
+            IntClamp = int::clamp(int) -> u64;
+            /// Returns the nearest word in `-2^62..2^62`.
+            IntSaturate = int::saturate(int) -> u64;
+            WriteInt = digits::write(int);
+        }
+    };
+}
+pub(crate) use runtime_functions;
+
+macro_rules! declare {
+    ($(
+        $(#[$doc:meta])*
+        $name:ident = $module:ident::$function:ident($($argument:ident),*) $(-> $result:ty)?;
+    )*) => {
+        /// A runtime function.
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+        pub enum Runtime {
+            $($(#[$doc])* $name,)*
+        }
+
+        impl Runtime {
+            /// In the order that they are declared.
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+        }
+    };
+}
+runtime_functions!(declare);

@@ -1,0 +1,56 @@
+//! Chooses the part of a large program that becomes machine code.
+
+use super::sizes::UnitSizes;
+use crate::ir::graph::Components;
+use crate::ir::nesting::loop_depths;
+use crate::ir::{Block, BlockData, Op, Program, Terminator};
+use cranelift_entity::{EntityRef, SecondaryMap};
+use std::cmp::Reverse;
+
+/// The blocks of a strongly connected component: an outermost loop, or one block outside any.
+pub struct Component<'a> {
+    pub blocks: &'a [Block],
+    pub weight: usize,
+}
+
+/// Cranelift's time for a block, as a weight. Each operation on ints has a slow path of its own.
+fn cost(data: &BlockData) -> usize {
+    let on_ints = data.ops().filter(|op| op.uses_whole_tape() || !op.places().is_empty()).count();
+    let counts = matches!(data.terminator, Terminator::Repeat(..));
+    data.weight() + 4 * (on_ints + usize::from(counts))
+}
+
+/// Chooses among the code that may repeat until the total is reached, the most deeply nested first.
+/// A loop that would be cut comes after a whole one, and the simplest loops come last.
+pub fn choose(
+    program: &Program,
+    components: &Components,
+    in_order: &[Component],
+    may_repeat: &SecondaryMap<Block, bool>,
+    sizes: UnitSizes,
+) -> SecondaryMap<Block, bool> {
+    let depths = loop_depths(program, components);
+    let mut candidates: Vec<&Component> =
+        in_order.iter().filter(|component| may_repeat[component.blocks[0]]).collect();
+    candidates.sort_by_cached_key(|Component { blocks, weight }| {
+        let depth = blocks.iter().map(|&block| depths[block]).max();
+        let is_simplest_loop =
+            blocks.len() == 1 && components.is_cyclic(blocks[0].index()) && depth == Some(1);
+        (is_simplest_loop, *weight > sizes.largest, Reverse(depth))
+    });
+    let mut is_hot = SecondaryMap::new();
+    let mut spent = 0;
+    for &block in candidates.into_iter().flat_map(|component| component.blocks) {
+        let data = &program.blocks[block];
+        // A switch can have millions of targets, and would make its unit as large as it liked.
+        if data.weight() <= sizes.usual {
+            spent += cost(data);
+            is_hot[block] = spent <= sizes.all_hot;
+        }
+    }
+    // The runtime cannot do a sweep. The optimiser makes few.
+    for (block, data) in program.blocks.iter() {
+        is_hot[block] |= data.ops().any(|op| matches!(op, Op::Sweep { .. }));
+    }
+    is_hot
+}

@@ -1,0 +1,21 @@
+//! How much code goes in a unit, and in all of them.
+
+/// In [weights](crate::ir::BlockData::weight).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct UnitSizes {
+    /// Up to about here, Cranelift's time for each instruction hardly grows.
+    pub(super) usual: usize,
+    /// For a unit that holds a whole loop, or the whole program.
+    pub(super) largest: usize,
+    /// How much of a larger program is in units. It takes about a second to compile.
+    pub(super) all_hot: usize,
+}
+
+impl UnitSizes {
+    pub const USUAL: Self = Self { usual: 1500, largest: 8000, all_hot: 60_000 };
+    /// Gives small programs many units and some bytecode, as only huge ones otherwise have.
+    #[cfg(feature = "internals")]
+    pub const TINY: Self = Self { usual: 20, largest: 40, all_hot: 100 };
+    #[cfg(feature = "internals")]
+    pub const ALL_BYTECODE: Self = Self { usual: 1500, largest: 0, all_hot: 0 };
+}
