@@ -182,5 +182,5 @@ LARGE_SOURCES: dict[str, Callable[[int], str]] = {
     "many-functions.bq": lambda size: state_machine(size // 90) + ",, >state0 #",
     "branches-and-output.bq": lambda size: ",," + soup(["?(01)", "?1 10", "(0110) ", "?. "], size),
     "small-loops.bito": lambda size: bito("read" + " right 3 loop 1 print end" * (size // 24)),
-    "bytes-in-and-out.bq": lambda size: ",." * (size // 2),
+    "bytes-in-and-out.bq": lambda size: ",. " * (size // 3),
 }
