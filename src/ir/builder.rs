@@ -5,7 +5,7 @@ use super::*;
 use std::ops::{Deref, DerefMut};
 
 /// A source that needs more IR than this is refused, which bounds the compiler's memory.
-pub const MAX_PROGRAM_WEIGHT: usize = 24_000_000;
+pub const MAX_PROGRAM_WEIGHT: usize = 32_000_000;
 
 /// Front ends and joins stop well short of [`MAX_BLOCK_LENGTH`], so that passes can add code.
 pub const USUAL_BLOCK_LENGTH: usize = MAX_BLOCK_LENGTH / 8;
