@@ -40,7 +40,12 @@ pub fn choose(
     });
     let mut is_hot = SecondaryMap::new();
     let mut spent = 0;
-    for &block in candidates.into_iter().flat_map(|component| component.blocks) {
+    let deepest_first = |component: &Component| {
+        let mut blocks = component.blocks.to_vec();
+        blocks.sort_by_key(|&block| Reverse(depths[block]));
+        blocks
+    };
+    for block in candidates.into_iter().flat_map(deepest_first) {
         let data = &program.blocks[block];
         // A switch can have millions of targets, and would make its unit as large as it liked.
         if data.weight() <= sizes.usual {

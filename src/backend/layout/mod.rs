@@ -247,6 +247,22 @@ mod tests {
     }
 
     #[test]
+    fn an_inner_loop_is_hot_even_at_the_end_of_a_huge_outer_one() {
+        let mut builder = Builder::new(Style::Direct);
+        let outer = builder.program.entry;
+        for _ in 0..1000 {
+            let next = builder.new_block();
+            builder.fall_into(next);
+        }
+        let inner = builder.new_block();
+        builder.fall_into(inner);
+        let bit = builder.constant(0);
+        builder.terminate(Terminator::Branch(bit, [inner, outer]));
+        let layout = Layout::new(&builder.finish(), UnitSizes::TINY).unwrap();
+        assert!(layout.bytecode.blocks.len() > 900 && !layout.bytecode.blocks.contains(&inner));
+    }
+
+    #[test]
     fn a_unit_that_no_site_could_name_is_refused() {
         assert_eq!(units_for(32_767), Some(32_768));
         assert_eq!(units_for(32_768), None);
