@@ -15,6 +15,8 @@ pub const TICK: Event = 2;
 const REQUEST_TO_STOP: Event = 3;
 
 static mut LISTENER: fn(Event) = |_| {};
+/// 1 once the newest timer's thread is running.
+static HAS_STARTED: AtomicU32 = AtomicU32::new(0);
 
 /// From now on, each event makes another thread call `listener`.
 ///
@@ -43,6 +45,7 @@ fn notify_listener(event: Event) {
 /// One [`ALARM`], after this much wall-clock time.
 pub fn set_alarm(micros: u64) -> Result<(), Error> {
     extern "system" fn wait(micros: *mut c_void) -> u32 {
+        HAS_STARTED.store(1, SeqCst);
         sleep_micros(micros.addr());
         notify_listener(ALARM);
         0
@@ -53,6 +56,7 @@ pub fn set_alarm(micros: u64) -> Result<(), Error> {
 /// A [`TICK`] each time that this much wall-clock time has passed.
 pub fn start_ticks(micros: u64) -> Result<(), Error> {
     extern "system" fn tick(micros: *mut c_void) -> u32 {
+        HAS_STARTED.store(1, SeqCst);
         loop {
             sleep_micros(micros.addr());
             notify_listener(TICK);
@@ -61,11 +65,19 @@ pub fn start_ticks(micros: u64) -> Result<(), Error> {
     start_thread(tick, micros)
 }
 
+/// It waits for the thread, as Wine complains on stderr if a process ends while one is starting.
 fn start_thread(run: extern "system" fn(*mut c_void) -> u32, micros: u64) -> Result<(), Error> {
     let argument = without_provenance(micros as usize);
+    HAS_STARTED.store(0, SeqCst);
     // SAFETY: the thread takes its argument as a number, and the system is asked to write nothing.
     let thread = unsafe { CreateThread(null(), 0, Some(run), argument, 0, null_mut()) };
-    if thread.is_null() { Err(last_error()) } else { Ok(()) }
+    if thread.is_null() {
+        return Err(last_error());
+    }
+    while HAS_STARTED.load(SeqCst) == 0 {
+        sleep(0);
+    }
+    Ok(())
 }
 
 fn sleep_micros(micros: usize) {
