@@ -17,7 +17,8 @@ def turing_machine_on_queue(cells: int) -> str:
     """The tape is a ring of cells `1 symbol`. To move left, it leaves a 0 as a mark, and goes all
     the way round with one cell in hand."""
     source = ":rightH() "
-    for (state, symbol), (written, move, after) in SCHULT.items():
+    for (state, symbol), rule in SCHULT.items():
+        written, move, after = list(rule)
         goes = f"1{written} >right{after}" if move == "R" else f"0 1{written} >left{after}"
         source += f":on{state}{symbol}({goes})\n"
         carry_on = f"1{symbol} ?(>holding{state}1 <) >holding{state}0"
@@ -29,8 +30,8 @@ def turing_machine_on_queue(cells: int) -> str:
 
 
 def byte_tape(cells: int) -> str:
-    """What a translator from a tape language writes: a move is a fixed turn of the queue. It defines
-    `round`, which adds to three of the bytes."""
+    """What a translator from a tape language writes: a move is a fixed turn of the queue. It
+    defines `round`, which adds to three of the bytes."""
     source = ":bit(?(1 <) 0) :byte(" + ">bit " * 8 + ")\n"
     source += ":add0() " + "".join(
         f":add{n}(?(0 >add{n - 1} <) 1 {'>bit ' * (n - 1)})\n" for n in range(1, 9)
