@@ -121,29 +121,14 @@ impl<B: Base> Limbs<B> {
     /// `other` is no longer than this.
     #[inline(always)]
     fn add_magnitude(&mut self, other: &[u64]) {
-        let (lower, higher) = self.limbs.split_at_mut(other.len());
-        let mut carry = combine(lower, other, B::add);
-        for limb in higher {
-            if !carry {
-                break;
-            }
-            (*limb, carry) = B::add(*limb, 0, carry);
-        }
-        if carry {
+        if combine(&mut self.limbs, other, B::add) {
             self.push(1);
         }
     }
 
     /// `other` is no greater than this.
     fn subtract_magnitude(&mut self, other: &[u64]) {
-        let (lower, higher) = self.limbs.split_at_mut(other.len());
-        let mut borrow = combine(lower, other, B::subtract);
-        for limb in higher {
-            if !borrow {
-                break;
-            }
-            (*limb, borrow) = B::subtract(*limb, 0, borrow);
-        }
+        combine(&mut self.limbs, other, B::subtract);
     }
 
     /// `other` is greater than this, and as long.
@@ -163,8 +148,8 @@ impl<B: Base> Limbs<B> {
     }
 }
 
-/// Combines each limb with one of `others`, and returns the last carry. Within a chunk there is no
-/// counting to disturb the processor's carry flag.
+/// Combines each limb with one of `others`, or with 0 beyond those, and returns the last carry.
+/// Within a chunk there is no counting to disturb the processor's carry flag.
 #[inline(always)]
 fn combine(
     limbs: &mut [u64],
@@ -172,7 +157,8 @@ fn combine(
     operate: impl Fn(u64, u64, bool) -> (u64, bool),
 ) -> bool {
     let mut carry = false;
-    let (chunks, rest) = limbs.as_chunks_mut::<8>();
+    let (lower, higher) = limbs.split_at_mut(others.len());
+    let (chunks, rest) = lower.as_chunks_mut::<8>();
     let (other_chunks, other_rest) = others.as_chunks::<8>();
     for (chunk, other_chunk) in chunks.iter_mut().zip(other_chunks) {
         for (limb, &other) in chunk.iter_mut().zip(other_chunk) {
@@ -181,6 +167,12 @@ fn combine(
     }
     for (limb, &other) in rest.iter_mut().zip(other_rest) {
         (*limb, carry) = operate(*limb, other, carry);
+    }
+    for limb in higher {
+        if !carry {
+            break;
+        }
+        (*limb, carry) = operate(*limb, 0, carry);
     }
     carry
 }
