@@ -64,12 +64,17 @@ impl Lowering<'_, '_> {
         self.load_field(if end == End::Back { field!(back_limit) } else { field!(front_limit) })
     }
 
-    pub(super) fn make_room_at(&mut self, end: End) {
+    /// Whether a position, or an address, is further out at this end than the limit.
+    pub(super) fn is_beyond(&mut self, end: End, position: Value, limit: Value) -> Value {
         let beyond =
             if end == End::Back { IntCC::UnsignedLessThan } else { IntCC::UnsignedGreaterThan };
+        self.ins().icmp(beyond, position, limit)
+    }
+
+    pub(super) fn make_room_at(&mut self, end: End) {
         let position = self.get(Slot::position_of(end));
         let limit = self.limit(end);
-        let is_full = self.ins().icmp(beyond, position, limit);
+        let is_full = self.is_beyond(end, position, limit);
         self.call_if(is_full, Runtime::MakeDequeRoom, &[]);
     }
 }

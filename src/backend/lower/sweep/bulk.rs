@@ -20,7 +20,6 @@ use crate::backend::lower::stream::SURE_PLACES;
 use crate::ir::Binary::{Add, Mul, Or, Sub};
 use crate::ir::End;
 use crate::target::Architecture;
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, F64X2, I8X16, I64, I64X2};
 use cranelift_codegen::ir::{Endianness, InstBuilder, MemFlagsData, Type, Value};
 
@@ -73,9 +72,7 @@ impl<'a> Bulk<'a> {
         code.builder.switch_to_block(top);
         let target = code.builder.append_block_param(top, I64);
         let earlier = code.builder.append_block_param(top, self.ty);
-        let beyond =
-            if self.stride() < 0 { IntCC::UnsignedLessThan } else { IntCC::UnsignedGreaterThan };
-        let is_full = code.ins().icmp(beyond, target, last_target);
+        let is_full = code.is_beyond(stream.writes_at(), target, last_target);
         code.branch_if(is_full, done);
         let source = code.binary(Add, target, distance);
         let words = self.load(code, source);
