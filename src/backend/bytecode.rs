@@ -2,13 +2,13 @@
 //!
 //! It keeps all the state in memory, and calls the runtime for whatever is more than arithmetic.
 
-use super::data::{Data, Item, end_code, position_code, record};
+use super::data::{Data, Item, end_code, failure_position, position_code, record};
 use super::layout::Layout;
-use crate::ir::{Binary, Block, End, Failure, IfShort, Inst, Integer, MAX_BLOCK_LENGTH};
+use super::runtime::{Runtime, pop_function};
+use crate::ir::{Binary, Block, End, Failure, Inst, Integer, MAX_BLOCK_LENGTH};
 use crate::ir::{Op, Place, Program, Terminator, Text, Value, Var};
 use crate::shared::abi::Globals;
 use crate::shared::bytecode::{BytecodeHeader, Opcode, Operand, Space, VALUES};
-use crate::shared::functions::Runtime;
 use crate::source::{SourceText, Span};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -147,12 +147,8 @@ impl Encoder<'_> {
                 self.call(Runtime::PushText, &operands);
             }
             Op::Pop { end, count, if_short } => {
-                let function = match if_short {
-                    IfShort::Zero => Runtime::PopOrZero,
-                    IfShort::Halt | IfShort::Impossible => Runtime::PopOrHalt,
-                };
                 let operands = [self.end(end), self.constant(count), result];
-                self.call(function, &operands);
+                self.call(pop_function(if_short), &operands);
             }
             Op::Rotate { from, count } => {
                 let operands = [self.end(from), self.constant(count)];
@@ -279,10 +275,7 @@ impl Encoder<'_> {
     fn fail_if(&mut self, condition: Operand, failure: Failure, message: Text, span: Span) {
         let status = self.constant(failure.status());
         let message = self.item(Item::Text(message));
-        let position = match failure {
-            Failure::Error => self.position(span),
-            Failure::Limit => self.constant(0),
-        };
+        let position = self.constant(failure_position(failure, self.source, span));
         self.emit(Opcode::FailIf, 0, &[condition, status, message, position]);
     }
 

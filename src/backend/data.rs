@@ -5,7 +5,7 @@ use super::layout::Layout;
 use crate::ir::*;
 use crate::shared::abi::{self, FILTER_LEAVES, FILTER_PADDING};
 use crate::shared::stack_code::Numeral;
-use crate::source::{Position, SourceText};
+use crate::source::{Position, SourceText, Span};
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
@@ -65,6 +65,14 @@ pub fn end_code(end: End) -> u64 {
 
 pub fn position_code(position: Position) -> i64 {
     i64::from(position.line) << 32 | i64::from(position.column)
+}
+
+/// No one command is to blame for reaching a limit.
+pub fn failure_position(failure: Failure, source: &SourceText, span: Span) -> i64 {
+    match failure {
+        Failure::Error => position_code(source.position(span)),
+        Failure::Limit => 0,
+    }
 }
 
 /// The bytes of an ABI struct, with each field put where the struct has it.

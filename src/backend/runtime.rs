@@ -2,6 +2,7 @@
 
 pub use crate::shared::functions::Runtime;
 
+use crate::ir::IfShort;
 use crate::shared::functions::runtime_functions;
 use cranelift_codegen::ir::{AbiParam, Signature, types::I64};
 use cranelift_codegen::isa::CallConv;
@@ -36,5 +37,12 @@ pub fn words_signature(call_conv: CallConv, arguments: usize, results: usize) ->
         params: vec![AbiParam::new(I64); arguments],
         returns: vec![AbiParam::new(I64); results],
         call_conv,
+    }
+}
+
+pub fn pop_function(if_short: IfShort) -> Runtime {
+    match if_short {
+        IfShort::Zero => Runtime::PopOrZero,
+        IfShort::Halt | IfShort::Impossible => Runtime::PopOrHalt,
     }
 }

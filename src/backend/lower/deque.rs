@@ -4,7 +4,7 @@ use super::Lowering;
 use super::access::Access;
 use super::registers::Slot;
 use crate::backend::data::{Item, end_code};
-use crate::backend::runtime::Runtime;
+use crate::backend::runtime::{Runtime, pop_function};
 use crate::ir::{Binary, End, IfShort, Shortcut, TransducerId};
 use cranelift_codegen::ir::Value;
 
@@ -32,12 +32,8 @@ impl Lowering<'_, '_> {
             Access::Tips => self.pop_from_tip(end, count, if_short),
             Access::Queue(stream) if end == stream.reads_from => self.dequeue(end, count, if_short),
             Access::Queue(_) | Access::Unused => {
-                let function = match if_short {
-                    IfShort::Zero => Runtime::PopOrZero,
-                    IfShort::Halt | IfShort::Impossible => Runtime::PopOrHalt,
-                };
                 let arguments = [self.word(end_code(end) as i64), self.word(count)];
-                self.call_for_value(function, &arguments)
+                self.call_for_value(pop_function(if_short), &arguments)
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::registers::field;
-use crate::backend::data::Item;
+use crate::backend::data::{Item, failure_position};
 use crate::backend::runtime::Runtime;
 use crate::ir::{Binary, Failure, Text};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -36,10 +36,7 @@ impl Lowering<'_, '_> {
     }
 
     pub(super) fn fail_if(&mut self, condition: Value, failure: Failure, message: Text) {
-        let position = match failure {
-            Failure::Error => self.position(),
-            Failure::Limit => 0,
-        };
+        let position = failure_position(failure, self.backend.source, self.span);
         let arguments = [failure.status().into(), self.handle(Item::Text(message)), position];
         self.out_of_line(condition, |this, _| this.call_without_return(Runtime::Fail, &arguments));
     }
