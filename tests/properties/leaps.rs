@@ -49,6 +49,7 @@ fn leaps_keep_behaviour() {
 /// Only executables keep their output at hand.
 #[test]
 fn leaps_print_in_every_format() {
+    let mut compared = 0;
     for_seeds(250, |rng| {
         let mut subject = journey(rng, &["[", "]", "~", "<", ">"]);
         subject.options.dialect = pick(rng, &[Dialect::Spec, Dialect::Reference]);
@@ -59,7 +60,9 @@ fn leaps_print_in_every_format() {
         };
         let outcome = subject.run_natively(&subject.compile(Level::Static), UnitSizes::USUAL);
         assert_eq!(outcome, expected, "{subject}");
+        compared += 1;
     });
+    assert!(compared >= 30, "only {compared} programs ended");
 }
 
 /// With the repeated output left out, only a leap can reach the head's limit.
