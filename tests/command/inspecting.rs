@@ -154,7 +154,17 @@ fn trace_stops_and_elides() {
         "{log}"
     );
     assert!(log.lines().all(|line| line.len() < 100));
-    assert_eq!(trace("p.2bcmc", "==*", "--steps 7", &"9".repeat(30), 0).1.lines().count(), 8);
+}
+
+#[test]
+fn only_commands_are_steps() {
+    let last_line = |source, stdin: &str| {
+        trace("p.2bcmc", source, "", stdin, 0).1.lines().last().unwrap().to_owned()
+    };
+    assert_eq!(last_line("==*", &"9".repeat(30)), "halted after 2 steps: stack empty");
+    // Program 1 pushes 0.
+    assert_eq!(last_line("=-=*", "3"), "halted after 5 steps: stack 0 0 0");
+    assert_eq!(last_line("*", "1 3"), "halted after 4 steps: stack 0 0 0");
 }
 
 /// Its width, its height and its pixels' red channels.

@@ -23,6 +23,8 @@ struct Lowering {
     counters: Vec<IntVar>,
     /// The body of each, and the block after it.
     open_loops: Vec<[Block; 2]>,
+    /// Whether the latest command started a loop.
+    is_body_empty: bool,
     /// The latest commands, if they may become a script.
     held: Vec<(ScriptCommand, Span)>,
 }
@@ -33,6 +35,7 @@ pub fn lower(parsed: &Parsed, builder: Builder) -> Result<Program, TooLarge> {
         numeral: parsed.numeral,
         counters: Vec::new(),
         open_loops: Vec::new(),
+        is_body_empty: false,
         held: Vec::new(),
     };
     for (event, span) in parsed.events() {
@@ -78,8 +81,9 @@ impl Lowering {
 
     fn event(&mut self, event: Event, span: Span) -> Result<(), TooLarge> {
         let builder = &mut self.builder;
-        if !matches!(event, Event::EndOnce) {
+        if !matches!(event, Event::EndOnce | Event::EndLoop) {
             builder.command(span, || label(&event))?;
+            self.is_body_empty = matches!(event, Event::Loop { .. });
         }
         match event {
             Event::Push(value) => {
@@ -144,7 +148,12 @@ impl Lowering {
     fn end_loop(&mut self) {
         let [body, after] = self.open_loops.pop().expect("every loop's end follows its start");
         let counter = self.counters[self.open_loops.len()];
-        self.builder.terminate_then(Terminator::Repeat(counter, [body, after]), after);
+        // An empty loop has no steps, so nothing could pause it.
+        let terminator = match std::mem::take(&mut self.is_body_empty) {
+            true => Terminator::Jump(after),
+            false => Terminator::Repeat(counter, [body, after]),
+        };
+        self.builder.terminate_then(terminator, after);
     }
 }
 
@@ -153,7 +162,6 @@ fn label(event: &Event) -> String {
         Event::Push(value) => format!("push {}", abbreviated_number(value)),
         Event::Subtract { .. } => "subtract".into(),
         Event::Fail(message) if *message != NEGATIVE_PROGRAM => "fourth command".into(),
-        Event::EndLoop => "end of program".into(),
         _ => "repeat".into(),
     }
 }
