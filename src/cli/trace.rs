@@ -96,7 +96,13 @@ impl Tracer {
             self.stepper.position().zip(self.stepper.command())
         {
             let state = self.stepper.state();
-            output.log(&format!("{:5}  {position:8} {command:21}  {state}", self.steps))?;
+            let step = self.steps;
+            output.log(&match self.stepper.depth() {
+                Some(depth) => {
+                    format!("{step:5}  {position:8} {command:11} depth {depth:<3}  {state}")
+                }
+                None => format!("{step:5}  {position:8} {command:21}  {state}"),
+            })?;
         }
         Ok(())
     }

@@ -26,6 +26,7 @@
 //! ```
 
 pub mod builder;
+pub mod call_kinds;
 pub mod code;
 pub mod graph;
 pub mod interp;

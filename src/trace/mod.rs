@@ -9,6 +9,7 @@ pub use picture::{Image, Picture};
 
 use crate::error::Error;
 use crate::frontend::View;
+use crate::ir::call_kinds::{CallKind, CallKinds};
 use crate::ir::interp::Interpreter;
 use crate::ir::{Op, Program};
 use crate::shared::stack_code::Command;
@@ -16,6 +17,7 @@ use crate::show::abbreviated_number;
 use crate::source::{Position, SourceText};
 use host::{Streams, StreamsState};
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::io::{BufRead, Write};
 use std::sync::Arc;
 
@@ -71,8 +73,11 @@ pub struct Stepper {
     name: Arc<str>,
     text: Arc<SourceText>,
     program: Arc<Program>,
+    call_kinds: Arc<CallKinds>,
     view: View,
     interpreter: Interpreter,
+    /// How many of the interpreter's frames are [waiting](CallKind::Waiting).
+    depth: usize,
     streams: StreamsState,
     is_before_command: bool,
     ending: Option<Ending>,
@@ -85,6 +90,8 @@ impl Stepper {
             name: name.into(),
             text,
             interpreter: Interpreter::new(&program, Budget::USUAL.memory),
+            depth: 0,
+            call_kinds: Arc::new(CallKinds::new(&program)),
             program: Arc::new(program),
             view,
             streams: StreamsState::default(),
@@ -109,9 +116,18 @@ impl Stepper {
                 break;
             }
             self.is_before_command = false;
+            let block = self.interpreter.block;
+            let frames = self.interpreter.frames.len();
+            let caller = self.interpreter.frames.last().copied();
             if let Err(stop) = self.interpreter.execute_next(&self.program, &mut streams) {
                 let reporter = Reporter { name: &self.name, text: &self.text };
                 self.ending = Some(streams.finish(stop, reporter)?);
+            }
+            let waits = |call| self.call_kinds.of(call) == CallKind::Waiting;
+            match self.interpreter.frames.len().cmp(&frames) {
+                Ordering::Greater if waits(block) => self.depth += 1,
+                Ordering::Less if caller.is_some_and(waits) => self.depth -= 1,
+                _ => {}
             }
         }
         Ok(self.ending.clone())
@@ -140,6 +156,14 @@ impl Stepper {
     /// The state as one short line, in the language's terms.
     pub fn state(&self) -> String {
         describe::describe(self.view, &self.interpreter)
+    }
+
+    /// How many calls are waiting to be returned to. Nothing in a language without functions.
+    ///
+    /// A call in last position takes its caller's place, and an anonymous function that never
+    /// calls itself runs where it stands, so neither adds to this.
+    pub fn depth(&self) -> Option<usize> {
+        matches!(self.view, View::Queue).then_some(self.depth)
     }
 
     /// The first of the commands on this line that could ever run.

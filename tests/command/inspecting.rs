@@ -101,9 +101,9 @@ fn trace_shows_the_state_before_each_command() {
     assert_lines(
         &log,
         &[
-            "1 1:1 , queue empty",
-            "2 1:2 1 queue 01000001",
-            "3 1:3 . queue 010000011",
+            "1 1:1 , depth 0 queue empty",
+            "2 1:2 1 depth 0 queue 01000001",
+            "3 1:3 . depth 0 queue 010000011",
             "halted after 3 steps: queue 1",
         ],
     );
@@ -123,6 +123,19 @@ fn trace_shows_the_state_before_each_command() {
         log.ends_with("tape …000000000111|100000000000… head 1 pebbles [-2, -1, 0, 1]\n"),
         "{log}"
     );
+}
+
+#[test]
+fn trace_shows_the_depth_of_calls() {
+    let depths = |source| {
+        let (_, log) = trace("p.bq", source, "", "", 0);
+        let depths = log.lines().filter_map(|line| line.split("depth ").nth(1)?.split(' ').next());
+        depths.collect::<String>()
+    };
+    assert_eq!(depths(":f(>g 1) :g(0) >f 1"), "01210");
+    assert_eq!(depths(":f(>g) :g(0) >f 1"), "0110");
+    assert_eq!(depths(":f(>g <) :g(0) >f 1"), "01110");
+    assert_eq!(depths(":f(>g 1) :g(*) >f 1"), "0120");
 }
 
 #[test]
