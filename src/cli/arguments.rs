@@ -3,7 +3,7 @@
 use super::quantities::{parse_seconds, parse_size};
 use crate::{Dialect, Language, Level, OutputFormat};
 use clap::builder::PossibleValue;
-use clap::{Args, Parser, ValueEnum, ValueHint};
+use clap::{Args, Parser, ValueEnum, ValueHint, value_parser};
 use std::{ffi::OsString, path::PathBuf, time::Duration};
 
 pub const EXAMPLES: &str = "\
@@ -135,7 +135,10 @@ pub struct Build {
 pub struct Trace {
     #[command(flatten)]
     pub source: SourceArguments,
-    /// Stop after this many commands [default: 1000, or 1000000 with --picture]
+    /// Run without showing anything until this step, which counts from 1
+    #[arg(long, value_name = "STEP", default_value = "1", value_parser = value_parser!(u64).range(1..))]
+    pub from: u64,
+    /// Stop after this many commands from there [default: 1000, or 1000000 with --picture]
     #[arg(long, value_name = "N")]
     pub steps: Option<u64>,
     /// Draw the run as a PNG instead of listing it (BitQueue, Bitdeque and Pebbles)

@@ -19,6 +19,8 @@ struct Tracer {
     picture: Option<Picture>,
     /// If there is one, only the steps of this command are shown.
     sampled: Option<Position>,
+    /// The first step to show.
+    from: u64,
     steps: u64,
 }
 
@@ -30,7 +32,8 @@ pub fn trace(arguments: &Trace) -> Result {
     };
     let mut tracer = Tracer::new(&input, arguments)?;
     let usual_steps = if destination.is_some() { DRAWN_STEPS } else { LISTED_STEPS };
-    let status = match tracer.run(arguments.steps.unwrap_or(usual_steps)) {
+    let last_step = (arguments.from - 1).saturating_add(arguments.steps.unwrap_or(usual_steps));
+    let status = match tracer.run(last_step) {
         Ok(ending) => tracer.report(ending),
         Err(Error::Write(error)) if streams::reader_has_gone(&error) => 0,
         Err(Error::Write(error)) => return Err(cannot("write the output", &error)),
@@ -38,6 +41,9 @@ pub fn trace(arguments: &Trace) -> Result {
         Err(other) => return Err(other.into()),
     };
     if let Some((mut picture, destination)) = tracer.picture.zip(destination) {
+        if tracer.steps + 1 < tracer.from {
+            return Err(failed("the run ended before that step, so there is nothing to draw"));
+        }
         if tracer.sampled.is_none() {
             picture.sample(&tracer.stepper);
         }
@@ -69,21 +75,22 @@ impl Tracer {
             let no_command = || usage(format!("no command that can run starts on line {line}"));
             sampled = Some(stepper.first_command_on(line).ok_or_else(no_command)?);
         }
-        Ok(Self { stepper, picture, sampled, steps: 0 })
+        Ok(Self { stepper, picture, sampled, from: arguments.from, steps: 0 })
     }
 
     /// Nothing if the steps run out first.
-    fn run(&mut self, most_steps: u64) -> std::result::Result<Option<Ending>, Error> {
+    fn run(&mut self, last_step: u64) -> std::result::Result<Option<Ending>, Error> {
         let mut input = BufReader::new(streams::stdin().map_err(Error::Read)?);
         let mut output = InterleavedOutput::new().map_err(Error::Write)?;
         loop {
             let ending = self.stepper.advance(&mut input, &mut output)?;
-            if ending.is_some() || self.steps == most_steps {
+            if ending.is_some() || self.steps == last_step {
                 output.flush().map_err(Error::Write)?;
                 return Ok(ending);
             }
             self.steps += 1;
-            if self.sampled.is_none() || self.sampled == self.stepper.position() {
+            let is_sampled = || self.sampled.is_none() || self.sampled == self.stepper.position();
+            if self.steps >= self.from && is_sampled() {
                 self.show_step(&mut output).map_err(Error::Write)?;
             }
         }

@@ -170,6 +170,19 @@ fn trace_stops_and_elides() {
 }
 
 #[test]
+fn trace_can_start_late() {
+    let (output, log) = trace("p.bq", "01000001. '(1\")", "--from 5001 --steps 2", "", 0);
+    assert_eq!(output, "A");
+    let starts: Vec<&str> = log.lines().map(|line| &line[..13]).collect();
+    assert_eq!(starts, ["5001 1:13 1 d", "5002 1:14 \" d", "stopped after"]);
+    assert_eq!(trace("p.bq", "11", "--from 9", "", 0).1, "halted after 2 steps: queue 11\n");
+
+    let workspace = Workspace::with("p.bq", "11");
+    workspace.assert_refused("trace p.bq --from 9 --picture p.png", 1, "nothing to draw");
+    workspace.assert_refused("trace p.bq --from 0", 2, "--from");
+}
+
+#[test]
 fn only_commands_are_steps() {
     let last_line = |source, stdin: &str| {
         trace("p.2bcmc", source, "", stdin, 0).1.lines().last().unwrap().to_owned()
