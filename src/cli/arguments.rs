@@ -17,7 +17,7 @@ Examples:
   esoc trace count.bitdeque --steps 40       watch the state change
   esoc trace tag.bq --picture tag.png        draw the run
 
-Terminator status: 0; 1 for a bad program or a failed build; 2 for bad usage.
+Exit status: 0; 1 for a bad program or a failed build; 2 for bad usage.
 A compiled program exits with 0; 1 for a run-time error; 3 at a limit.";
 
 /// Compile BitQueue, Bitdeque, Pebbles, Bito and 2bcmc to native executables
