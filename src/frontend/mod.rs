@@ -10,7 +10,7 @@ mod two_bcmc;
 
 use crate::diagnostic::Diagnostics;
 use crate::ir::builder::{Builder, Style, TooLarge};
-use crate::ir::{Binary, Op, Program, Value, Var};
+use crate::ir::{Binary, Op, Program, Value, View};
 use crate::source::{SourceText, Span};
 
 /// A language that esoc compiles.
@@ -142,23 +142,6 @@ impl SourceOptions {
             OutputFormat::Ascii7 => Some(7),
         }
     }
-}
-
-/// Where in the IR's storage a language's own state is, for tracing.
-#[derive(Clone, Copy)]
-pub enum View {
-    Queue,
-    Deque {
-        register: Var,
-    },
-    /// A tape of zeros, with a one at each of `marks`. The head is left of the cell it names.
-    Tape {
-        head: Var,
-        marks: [Var; 4],
-    },
-    /// Negative cells are unset.
-    Cells,
-    Stack,
 }
 
 /// Takes the lines of a listing: each one's origin, depth of nesting and text.

@@ -38,6 +38,7 @@ mod print;
 mod sweep;
 mod tables;
 pub mod verify;
+mod view;
 
 pub use crate::shared::binary::Binary;
 pub use op::{End, Failure, IfShort, Op, Place, Shortcut};
@@ -47,6 +48,7 @@ pub use tables::{
     CellLoop, Filter, FilterTransition, Interner, Next, Script, ScriptCommand, State, Transducer,
     Transition,
 };
+pub use view::View;
 
 use crate::source::Span;
 use cranelift_entity::{PrimaryMap, entity_impl};

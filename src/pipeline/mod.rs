@@ -8,9 +8,9 @@ pub use compile::{CompileOptions, Emit, Stage};
 
 use crate::diagnostic::{Diagnostics, Report};
 use crate::error::Error;
-use crate::frontend::{self, Dialect, Language, Packing, SourceOptions, Syntax, View};
-use crate::ir::Program;
+use crate::frontend::{self, Dialect, Language, Packing, SourceOptions, Syntax};
 use crate::ir::builder::Style;
+use crate::ir::{Program, View};
 use crate::opt::{self, Level};
 use crate::show::printable;
 use crate::source::{Position, SourceText};

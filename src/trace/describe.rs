@@ -1,6 +1,6 @@
 //! The interpreter's state as one short line, in its language's terms.
 
-use crate::frontend::View;
+use crate::ir::View;
 use crate::ir::interp::{Interpreter, Tape};
 use crate::show::abbreviated_number;
 use dashu_int::IBig;

@@ -8,10 +8,9 @@ pub use host::{Ending, Reporter};
 pub use picture::{Image, Picture};
 
 use crate::error::Error;
-use crate::frontend::View;
 use crate::ir::call_kinds::{CallKind, CallKinds};
 use crate::ir::interp::Interpreter;
-use crate::ir::{Op, Program};
+use crate::ir::{Op, Program, View};
 use crate::shared::stack_code::Command;
 use crate::show::abbreviated_number;
 use crate::source::{Position, SourceText};

@@ -1,7 +1,7 @@
 //! Space-time diagrams: one row for each sample of a bit language's state, time running down.
 
 use super::Stepper;
-use crate::frontend::View;
+use crate::ir::View;
 
 /// No picture is larger. Longer runs keep every second sample, or fourth, and so on; wider states
 /// put several bits in a pixel.

@@ -1,9 +1,9 @@
 //! Bitdeque to IR.
 
 use super::{Operation, Parsed};
-use crate::frontend::{Dialect, SourceOptions, View, note_incomplete_group};
+use crate::frontend::{Dialect, SourceOptions, note_incomplete_group};
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Block, End, IfShort, Op, Program, Terminator, Type};
+use crate::ir::{Binary, Block, End, IfShort, Op, Program, Terminator, Type, View};
 
 pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), TooLarge> {
     let register = builder.program.add_var("register", Type::Bit);

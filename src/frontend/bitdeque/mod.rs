@@ -3,9 +3,9 @@
 mod lower;
 mod parse;
 
-use super::{Description, Dialect, Listing, SourceOptions, Syntax, View};
+use super::{Description, Dialect, Listing, SourceOptions, Syntax};
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{End, Program};
+use crate::ir::{End, Program, View};
 use crate::source::Span;
 
 pub const DESCRIPTION: Description = Description {

@@ -5,9 +5,9 @@ mod lower;
 mod pack;
 mod parse;
 
-use super::{Description, Listing, Packing, Syntax, View};
-use crate::ir::Program;
+use super::{Description, Listing, Packing, Syntax};
 use crate::ir::builder::{Builder, TooLarge};
+use crate::ir::{Program, View};
 use crate::source::Span;
 
 pub const DESCRIPTION: Description = Description {

@@ -4,9 +4,9 @@ mod lex;
 mod lower;
 mod parse;
 
-use super::{Description, Dialect, Listing, Syntax, View};
-use crate::ir::Program;
+use super::{Description, Dialect, Listing, Syntax};
 use crate::ir::builder::{Builder, TooLarge};
+use crate::ir::{Program, View};
 use crate::source::{SourceText, Span};
 use cranelift_entity::{PrimaryMap, entity_impl};
 

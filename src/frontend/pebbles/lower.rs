@@ -7,9 +7,8 @@ use super::leap::{Leaper, Path};
 use super::tape::Tape;
 use super::writer::Writer;
 use super::{Command, Parsed, Predicate, Side};
-use crate::frontend::View;
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Block, Program, Terminator};
+use crate::ir::{Block, Program, Terminator, View};
 use rustc_hash::FxHashMap;
 
 /// The ways in which a test returns.

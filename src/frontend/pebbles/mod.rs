@@ -6,9 +6,9 @@ mod parse;
 mod tape;
 mod writer;
 
-use super::{Description, Dialect, Listing, SourceOptions, Syntax, View};
-use crate::ir::Program;
+use super::{Description, Dialect, Listing, SourceOptions, Syntax};
 use crate::ir::builder::{Builder, TooLarge};
+use crate::ir::{Program, View};
 use crate::source::Span;
 
 pub const DESCRIPTION: Description = Description {

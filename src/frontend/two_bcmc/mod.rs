@@ -5,10 +5,10 @@ mod lower;
 mod pack;
 mod parse;
 
-use super::{Description, Dialect, Listing, Packing, Syntax, View};
+use super::{Description, Dialect, Listing, Packing, Syntax};
 use crate::diagnostic::Diagnostics;
-use crate::ir::Program;
 use crate::ir::builder::{Builder, TooLarge};
+use crate::ir::{Program, View};
 use crate::shared::stack_code::Numeral;
 use crate::show::abbreviated_number;
 use expand::{Event, Expansion};
