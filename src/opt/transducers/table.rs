@@ -7,9 +7,11 @@
 //! ```
 
 use crate::ir::code::Code;
+use crate::ir::graph::Components;
 use crate::ir::*;
 use crate::opt::states::{Action, Hub, Landing, Move, Nodes};
 use crate::shared::abi::MAX_BITS;
+use crate::source::Span;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -35,7 +37,7 @@ pub fn add(program: &mut Program, nodes: &Nodes, entries: &[usize], state_var: V
     states.append(&mut table.extras);
     let transducer = program.transducers.push(Transducer { reads_from: nodes.reads_from, states });
 
-    let span = program.blocks[nodes[entries[0]].block].origin();
+    let span = origin(program, nodes, &members);
     let mut exits = Vec::new();
     for landing in table.exits {
         exits.push(program.blocks.push(landing.after(Code::at(span))));
@@ -45,6 +47,19 @@ pub fn add(program: &mut Program, nodes: &Nodes, entries: &[usize], state_var: V
     let exit = code.emit(Op::Transduce { transducer, state });
     let block = program.blocks.push(code.finish(Terminator::Switch(exit, exits.into())));
     Hub { shortcut: Shortcut::Transducer(transducer), block, start: state_var }
+}
+
+/// Where a profiler should say that the table's time goes: the first read that is in a loop, or
+/// else the first of all.
+fn origin(program: &Program, nodes: &Nodes, members: &IndexSet<usize, FxBuildHasher>) -> Span {
+    let components = Components::new(members.len(), |index| {
+        nodes.successors(members[index]).filter_map(|next| members.get_index_of(&next))
+    });
+    let ranked = members.iter().enumerate().map(|(index, &member)| {
+        let is_read = nodes[member].action == Action::Read;
+        (!is_read, !components.is_cyclic(index), program.blocks[nodes[member].block].origin())
+    });
+    ranked.min().map(|(_, _, span)| span).expect("a table has a state")
 }
 
 struct TableBuilder<'a> {
