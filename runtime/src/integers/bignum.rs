@@ -13,7 +13,9 @@ use dashu_int::{IBig, ops::BitTest};
 /// added, since the other costs far less to convert.
 const DOMINANCE: usize = 8;
 
+/// A debugger reads this from memory, so its layout is fixed.
 #[derive(Clone)]
+#[repr(u64)]
 pub enum Bignum {
     Binary(Binary),
     Decimal(Decimal),

@@ -18,12 +18,14 @@ pub trait Base {
     fn scale(limbs: &mut [u64], factor: u64) -> u64;
 }
 
+/// A debugger reads this from memory, so its layout is fixed.
 #[derive(Clone)]
+#[repr(C)]
 pub struct Limbs<B> {
-    /// Never for zero.
-    is_negative: bool,
     /// Lowest first. The last is not 0.
     limbs: Vec<u64>,
+    /// Never for zero.
+    is_negative: bool,
     base: PhantomData<B>,
 }
 
