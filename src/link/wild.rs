@@ -1,6 +1,8 @@
 //! Linux executables, linked in this process and in memory by the Wild linker.
 
 use super::LinkOptions;
+use super::copies::runtime_with_copies;
+use super::foreign_dwarf;
 use crate::show::quoted;
 use crate::target::Architecture;
 use libwild::error::Result as WildResult;
@@ -9,6 +11,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 
 const OBJECT: &str = "program.o";
+/// This stands in for the archive's member of the same symbols, which is then not linked.
+const RUNTIME_WITH_COPIES: &str = "runtime.o";
 const RUNTIME: &str = "runtime.a";
 
 /// Wild cannot be told to ignore its variables, and with one of them it deletes a folder. A library
@@ -35,14 +39,17 @@ pub fn link(
         Architecture::Aarch64 => ("aarch64linux", "max-page-size=65536"),
         Architecture::Riscv64 => ("elf64lriscv", "max-page-size=65536"),
     };
-    let strip = if options.keep_symbols { "--strip-debug" } else { "--strip-all" };
+    let inputs = inputs(object, runtime, options).map_err(|error| error.to_string())?;
+    let names: Vec<&str> = inputs.iter().map(|&(name, _)| name).collect();
+    let names = names.join(" ");
+    let strip = if options.keep_symbols { "" } else { " --strip-all" };
     let arguments = format!(
-        "wild -flavor gnu -m {emulation} -static --gc-sections {strip} -z noexecstack \
-         -z {page_size} {OBJECT} {RUNTIME} -o program"
+        "wild -flavor gnu -m {emulation} -static --gc-sections{strip} -z noexecstack \
+         -z {page_size} {names} -o program"
     );
 
     let (output, finished) = mpsc::channel();
-    let files = MemoryFileSystem { object: Arc::new(object), runtime, output };
+    let files = MemoryFileSystem { inputs, output };
     let run = || {
         let mut parsed = libwild::Args::new(|| arguments.split(' '))?;
         parsed.parse(|| arguments.split(' '))?;
@@ -52,24 +59,48 @@ pub fn link(
     finished.try_recv().map_err(|_| "the linker wrote nothing".into())
 }
 
-/// A file system that has the two inputs, and sends the output back.
-struct MemoryFileSystem {
-    object: Arc<Vec<u8>>,
+/// Each file's name and contents.
+fn inputs(
+    object: Vec<u8>,
     runtime: &'static [u8],
+    options: LinkOptions,
+) -> Result<Vec<(&'static str, InputFile)>, Box<dyn std::error::Error>> {
+    let made = |bytes| InputFile::Made(Arc::new(bytes));
+    if !options.keep_symbols {
+        return Ok(vec![(OBJECT, made(object)), (RUNTIME, InputFile::Embedded(runtime))]);
+    }
+    let runtime = foreign_dwarf::excluded(runtime)?;
+    let copies = runtime_with_copies(&object, &runtime)?;
+    let mut inputs = vec![(OBJECT, made(object))];
+    inputs.extend(copies.map(|bytes| (RUNTIME_WITH_COPIES, made(bytes))));
+    inputs.push((RUNTIME, made(runtime)));
+    Ok(inputs)
+}
+
+/// A file system that has the inputs, and sends the output back.
+struct MemoryFileSystem {
+    inputs: Vec<(&'static str, InputFile)>,
     output: mpsc::Sender<Vec<u8>>,
 }
 
-#[derive(Debug)]
+impl MemoryFileSystem {
+    fn input(&self, path: &Path) -> std::io::Result<&InputFile> {
+        let found = self.inputs.iter().find(|(name, _)| path.ends_with(name));
+        found.map(|(_, file)| file).ok_or(std::io::ErrorKind::NotFound.into())
+    }
+}
+
+#[derive(Clone, Debug)]
 enum InputFile {
-    Object(Arc<Vec<u8>>),
-    Runtime(&'static [u8]),
+    Made(Arc<Vec<u8>>),
+    Embedded(&'static [u8]),
 }
 
 impl InputFileData for InputFile {
     fn bytes(&self) -> &[u8] {
         match self {
-            Self::Object(bytes) => bytes,
-            Self::Runtime(bytes) => bytes,
+            Self::Made(bytes) => bytes,
+            Self::Embedded(bytes) => bytes,
         }
     }
 }
@@ -102,18 +133,11 @@ impl FileSystem for MemoryFileSystem {
         path: &Path,
         _: bool,
     ) -> WildResult<(InputFile, Option<Arc<std::fs::File>>)> {
-        let file = match path.ends_with(OBJECT) {
-            true => InputFile::Object(self.object.clone()),
-            false => InputFile::Runtime(self.runtime),
-        };
-        Ok((file, None))
+        Ok((self.input(path)?.clone(), None))
     }
 
     fn file_type(&self, path: &Path) -> WildResult<FileType> {
-        match path.ends_with(OBJECT) || path.ends_with(RUNTIME) {
-            true => Ok(FileType::File),
-            false => Err(std::io::Error::from(std::io::ErrorKind::NotFound).into()),
-        }
+        Ok(self.input(path).map(|_| FileType::File)?)
     }
 
     fn canonicalize(&self, path: &Path) -> WildResult<PathBuf> {

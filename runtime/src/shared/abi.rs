@@ -32,6 +32,10 @@ macro_rules! program_symbol {
 }
 pub(crate) use program_symbol;
 
+/// A program with debugging information may call `FUNCTION.NUMBER`, a copy of a runtime function.
+/// esoc's linker makes it, and a symbol for its end that has this suffix.
+pub const END_OF_COPY: &str = ".end";
+
 /// A piece of the program. It runs from a [`Site`] of its own, and returns the one to go on at.
 pub type UnitFunction = unsafe extern "C" fn(globals: *const Globals, site: u64) -> u64;
 
@@ -49,13 +53,14 @@ pub struct Site(pub u32);
 
 impl Site {
     pub const START: Self = Self(0);
+    pub const UNIT_SHIFT: u32 = 16;
     const IN_BYTECODE: u32 = 1 << 31;
 
     /// Nothing if either number needs more bits than it has.
     pub fn new(unit: usize, entry: usize) -> Option<Self> {
         let unit = i16::try_from(unit).ok()?;
         let entry = u16::try_from(entry).ok()?;
-        Some(Self((unit as u32) << 16 | u32::from(entry)))
+        Some(Self((unit as u32) << Self::UNIT_SHIFT | u32::from(entry)))
     }
 
     /// Nothing if the number needs more bits than it has.
@@ -69,7 +74,7 @@ impl Site {
 
     /// The first unit starts the program, and is also the way into the bytecode.
     pub fn unit(self) -> usize {
-        if self.bytecode_entry().is_some() { 0 } else { (self.0 >> 16) as usize }
+        if self.bytecode_entry().is_some() { 0 } else { (self.0 >> Self::UNIT_SHIFT) as usize }
     }
 }
 
