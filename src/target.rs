@@ -131,6 +131,11 @@ impl Target {
         }
     }
 
+    /// Whether `-g` writes DWARF, which it does in ELF files.
+    pub(crate) fn has_dwarf(self) -> bool {
+        matches!(self.system, Linux | FreeBsd)
+    }
+
     fn find(architecture: Architecture, system: System) -> Option<Self> {
         let is_wanted =
             |target: &Self| target.architecture == architecture && target.system == system;

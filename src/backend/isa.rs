@@ -14,6 +14,8 @@ pub fn new(settings: &Settings) -> Result<OwnedTargetIsa> {
         ("enable_verifier", &cfg!(debug_assertions).to_string()),
         ("is_pic", &(target.system == System::MacOs).to_string()),
         ("unwind_info", "false"),
+        // This only records where each block starts.
+        ("machine_code_cfg_info", &settings.stepping.is_some().to_string()),
         // Windows grows a stack only through its guard page, which a big frame could skip.
         ("enable_probestack", &(target.system == System::Windows).to_string()),
         ("probestack_strategy", "inline"),

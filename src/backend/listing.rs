@@ -1,6 +1,6 @@
 //! CLIF and assembly as text, with a comment wherever the code starts to come from another command.
 
-use super::runtime::Runtime;
+use super::location::Location;
 use super::{Backend, Result, lower};
 use crate::source::Span;
 use cranelift_codegen::Context;
@@ -30,7 +30,7 @@ impl Backend<'_> {
             }
             let mut text = listing.text;
             for name in function.params.user_named_funcs().values() {
-                let symbol = Runtime::ALL[name.index as usize].symbol();
+                let symbol = self.symbol_of(name);
                 text = text.replace(&format!(" {name} "), &format!(" %{symbol} "));
             }
             Ok(text)
@@ -65,8 +65,8 @@ impl Backend<'_> {
             }
             let mut text = listing.text;
             for (reference, name) in context.func.params.user_named_funcs() {
-                let symbol = Runtime::ALL[name.index as usize].symbol();
-                text = text.replace(&format!("User({reference})"), symbol);
+                let symbol = self.symbol_of(name);
+                text = text.replace(&format!("User({reference})"), &symbol);
             }
             Ok(text)
         })
@@ -122,7 +122,7 @@ impl<'a> Annotated<'a> {
     }
 
     fn instruction(&mut self, location: Option<SourceLoc>, line: &str) {
-        if let Some(span) = location.and_then(lower::span_of)
+        if let Some(span) = location.and_then(Location::decode).and_then(Location::span)
             && self.current != Some(span)
         {
             self.current = Some(span);

@@ -6,16 +6,19 @@
 
 mod bytecode;
 mod data;
+mod debug;
 mod isa;
 mod layout;
 mod listing;
+mod location;
 mod lower;
 mod object;
 mod runtime;
+mod symbols;
 
 pub use layout::UnitSizes;
 
-use crate::ir::Program;
+use crate::ir::{Program, View};
 use crate::source::SourceText;
 use crate::target::Target;
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -31,8 +34,12 @@ pub struct Settings<'a> {
     /// Use all that this machine's processor has, not only the target's baseline.
     pub native_cpu: bool,
     pub optimise: bool,
-    /// Name code after the source's functions.
+    /// Name code after the source's functions, and in an ELF object write DWARF.
     pub symbols: bool,
+    /// For a traced program that a debugger is to step through: where its state is.
+    pub stepping: Option<View>,
+    /// Whether the linker will give each table [a copy](debug::Tables) of the code that runs it.
+    pub copies_for_tables: bool,
     /// What run-time messages call the source.
     pub source_name: &'a str,
     pub time_limit: Option<Duration>,
@@ -69,6 +76,7 @@ pub struct Backend<'a> {
     data: Data,
     /// Its offset in the data.
     bytecode: Option<i64>,
+    tables: debug::Tables,
 }
 
 impl<'a> Backend<'a> {
@@ -81,7 +89,12 @@ impl<'a> Backend<'a> {
             .ok_or_else(|| BackendError::new("the program has too many parts"))?;
         let mut data = Data::new(program, source, &layout, &settings);
         let bytecode = bytecode::add(&mut data, program, source, &layout);
-        Ok(Self { program, source, settings, isa: isa::new(&settings)?, layout, data, bytecode })
+        let tables = match settings.copies_for_tables {
+            true => debug::Tables::in_units(program, &layout),
+            false => debug::Tables::default(),
+        };
+        let isa = isa::new(&settings)?;
+        Ok(Self { program, source, settings, isa, layout, data, bytecode, tables })
     }
 
     pub fn object(&self) -> Result<Vec<u8>> {

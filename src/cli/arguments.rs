@@ -105,7 +105,7 @@ pub struct Run {
     /// Which processor features to use
     #[arg(long, default_value = "baseline")]
     pub cpu: Cpu,
-    /// Keep symbols, named after the source's functions, for perf and gdb
+    /// Keep symbols and source positions, for perf and gdb; with -O0, for stepping
     #[arg(short = 'g')]
     pub symbols: bool,
     /// The LLD to link Windows and macOS executables with

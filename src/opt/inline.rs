@@ -32,8 +32,13 @@ const SMALL: usize = 96;
 const BIT_MOVER_COPIES: usize = 600;
 
 pub fn run(program: &mut Program) {
+    run_on(program, |_| true);
+}
+
+/// Considers only the calls that end the blocks which `is_wanted` picks.
+pub fn run_on(program: &mut Program, is_wanted: impl Fn(Block) -> bool) {
     let mut calls = graph::postorder(program);
-    calls.retain(|&block| program.blocks[block].terminator.callee().is_some());
+    calls.retain(|&block| program.blocks[block].terminator.callee().is_some() && is_wanted(block));
     if calls.is_empty() {
         return;
     }

@@ -23,6 +23,7 @@ mod rotations;
 mod sandbox;
 mod simplify_cfg;
 mod states;
+pub mod stepping;
 mod sweeps;
 mod switches;
 mod transducers;

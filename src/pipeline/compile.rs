@@ -3,7 +3,8 @@
 use super::Source;
 use crate::backend::{Backend, BackendError, Settings, UnitSizes};
 use crate::error::Error;
-use crate::ir::Program;
+use crate::ir::builder::Style;
+use crate::ir::{Program, View};
 use crate::link::{self, LinkOptions};
 use crate::opt::{self, Level};
 use crate::source::Span;
@@ -41,7 +42,8 @@ pub struct CompileOptions {
     pub level: Level,
     /// Use all that this machine's processor has, not only the target's baseline.
     pub native_cpu: bool,
-    /// Keep symbols, named after the source's functions.
+    /// Keep symbols, named after the source's functions. For Linux, also write DWARF; and at
+    /// [`Level::None`], make a program for gdb to step through, which holds its own source.
     pub symbols: bool,
     /// For a target that [needs LLD](Target::needs_lld), the one to use instead of looking for it.
     pub linker: Option<PathBuf>,
@@ -126,15 +128,41 @@ impl Source {
             options.target.runtime()?;
         }
         progress(Stage::Optimising);
-        let (mut program, _) = self.lower(opt::style(options.level))?;
-        opt::optimise(&mut program, options.level);
+        let (program, stepping) = match self.lower_for_stepping(options) {
+            Some((program, view)) => (program, Some(view)),
+            None => (self.optimised(options.level)?, None),
+        };
         if options.emit == Emit::Ir {
             return Ok(program.with_origins(&self.origins()).to_string().into());
         }
+        self.build(program, stepping, options, progress)
+    }
 
+    /// Nothing if the options do not ask for that, or the program is too large for it.
+    fn lower_for_stepping(&self, options: &CompileOptions) -> Option<(Program, View)> {
+        /// All of it becomes machine code. This much takes some seconds to compile, and is well
+        /// within the 128 MB that a call can cross on AArch64.
+        const HEAVIEST: usize = 1_000_000;
+        if !(options.symbols && options.level == Level::None && options.target.has_dwarf()) {
+            return None;
+        }
+        let lowered = self.lower(Style::Traced).ok();
+        let (mut program, view) = lowered.filter(|(program, _)| program.weight() <= HEAVIEST)?;
+        opt::stepping::run(&mut program, &self.text);
+        Some((program, view))
+    }
+
+    /// The stages that follow the IR.
+    pub(super) fn build(
+        &self,
+        program: Program,
+        stepping: Option<View>,
+        options: &CompileOptions,
+        mut progress: impl FnMut(Stage),
+    ) -> Result<Vec<u8>, Error> {
         progress(Stage::GeneratingCode);
         let workers = Workers::for_program(&program)?;
-        let generated = workers.run(|| self.generate(&program, options));
+        let generated = workers.run(|| self.generate(&program, stepping, options));
         let generated = generated.map_err(|error| Error::Build(error.to_string()))?;
         drop(program);
         if options.emit != Emit::Executable {
@@ -153,17 +181,21 @@ impl Source {
     fn generate(
         &self,
         program: &Program,
+        stepping: Option<View>,
         options: &CompileOptions,
     ) -> Result<Vec<u8>, BackendError> {
+        let is_linked_here = options.emit == Emit::Executable && options.target.has_dwarf();
         let settings = Settings {
             target: options.target,
             native_cpu: options.native_cpu,
             optimise: options.level > Level::None,
             symbols: options.symbols,
+            stepping,
+            copies_for_tables: options.symbols && is_linked_here,
             source_name: &self.name,
             time_limit: options.time_limit,
             memory_limit: options.memory_limit,
-            unit_sizes: UnitSizes::USUAL,
+            unit_sizes: if stepping.is_some() { UnitSizes::NO_BYTECODE } else { UnitSizes::USUAL },
         };
         let backend = Backend::new(program, &self.text, settings)?;
         match options.emit {

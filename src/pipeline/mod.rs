@@ -125,8 +125,7 @@ impl Source {
         mut input: impl BufRead,
         mut output: impl Write,
     ) -> Result<Ending, Error> {
-        let (mut program, _) = self.lower(opt::style(level))?;
-        opt::optimise(&mut program, level);
+        let program = self.optimised(level)?;
         let reporter = Reporter { name: &self.name, text: &self.text };
         let ending = trace::run(&program, reporter, Budget::USUAL, &mut input, &mut output)?;
         Ok(ending.expect("no run does that much work"))
@@ -142,6 +141,12 @@ impl Source {
     fn syntax(&self) -> Box<dyn Syntax + '_> {
         frontend::parse(&self.text, self.options, &mut Diagnostics::default())
             .expect("it parsed before")
+    }
+
+    fn optimised(&self, level: Level) -> Result<Program, Error> {
+        let (mut program, _) = self.lower(opt::style(level))?;
+        opt::optimise(&mut program, level);
+        Ok(program)
     }
 
     fn lower(&self, style: Style) -> Result<(Program, View), Error> {

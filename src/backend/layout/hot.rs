@@ -28,6 +28,7 @@ pub fn choose(
     in_order: &[Component],
     may_repeat: &SecondaryMap<Block, bool>,
     sizes: UnitSizes,
+    total: usize,
 ) -> SecondaryMap<Block, bool> {
     let depths = loop_depths(program, components);
     let mut candidates: Vec<&Component> =
@@ -50,7 +51,7 @@ pub fn choose(
         // A switch can have millions of targets, and would make its unit as large as it liked.
         if data.weight() <= sizes.usual {
             spent += cost(data);
-            is_hot[block] = spent <= sizes.all_hot;
+            is_hot[block] = spent <= total;
         }
     }
     // The runtime cannot do a sweep. The optimiser makes few.

@@ -76,9 +76,11 @@ impl Layout {
         let is_small =
             in_order.iter().map(|component| component.weight).sum::<usize>() <= sizes.largest;
         let may_repeat = graph::may_repeat(program, &components);
-        let is_hot = match is_small {
-            true => SecondaryMap::with_default(true),
-            false => hot::choose(program, &components, &in_order, &may_repeat, sizes),
+        let is_hot = match sizes.all_hot {
+            Some(total) if !is_small => {
+                hot::choose(program, &components, &in_order, &may_repeat, sizes, total)
+            }
+            _ => SecondaryMap::with_default(true),
         };
         let mut layout = Self {
             units: vec![Unit::default()],
@@ -242,7 +244,7 @@ mod tests {
             builder.fall_into(next);
         }
         builder.terminate(Terminator::Jump(builder.program.entry));
-        let sizes = UnitSizes { usual: 2, largest: 0, all_hot: usize::MAX };
+        let sizes = UnitSizes { usual: 2, largest: 0, all_hot: None };
         Layout::new(&builder.finish(), sizes).map(|layout| layout.units.len())
     }
 

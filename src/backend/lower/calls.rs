@@ -1,15 +1,28 @@
 //! Calls of the runtime, and the rare paths that most of them are on.
 
-use super::{Lowering, RUNTIME_NAMESPACE};
+use super::Lowering;
+use crate::backend::data::Item;
 use crate::backend::runtime::Runtime;
+use crate::backend::symbols::Function;
 use cranelift_codegen::ir::{self as clif, InstBuilder, TrapCode, Value, types::I64};
 use smallvec::SmallVec;
 
 impl Lowering<'_, '_> {
-    /// Calls the runtime, keeping the shared registers in step with memory. That is worth doing
+    pub(super) fn call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
+        self.call_sharing(Function::Runtime(function), arguments)
+    }
+
+    /// Calls the runtime's function for a table, or the table's own copy of it.
+    pub(super) fn run_table(&mut self, function: Runtime, table: Item, others: &[Value]) -> Value {
+        let function = self.backend.tables.copy_for(table).unwrap_or(Function::Runtime(function));
+        let arguments = [&[self.word(self.handle(table))], others].concat();
+        self.call_sharing(function, &arguments).expect("a table gives a state")
+    }
+
+    /// Makes a call, keeping the shared registers in step with memory. That is worth doing
     /// even for a function that leaves them alone: a call keeps only a few registers intact, and a
     /// value that must outlive one is likely to be left on the stack throughout its loop.
-    pub(super) fn call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
+    fn call_sharing(&mut self, function: Function, arguments: &[Value]) -> Option<Value> {
         let shared = self.registers.shared();
         self.store_registers(&shared);
         let result = self.bare_call(function, arguments);
@@ -17,7 +30,7 @@ impl Lowering<'_, '_> {
         result
     }
 
-    fn bare_call(&mut self, function: Runtime, arguments: &[Value]) -> Option<Value> {
+    pub(super) fn bare_call(&mut self, function: Function, arguments: &[Value]) -> Option<Value> {
         let callee = self.callee(function);
         let call = self.ins().call(callee, arguments);
         self.builder.inst_results(call).first().copied()
@@ -43,11 +56,11 @@ impl Lowering<'_, '_> {
     /// Every block needs a terminator, even one that is never reached.
     pub(super) fn call_without_return(&mut self, function: Runtime, constants: &[i64]) {
         let arguments = self.words(constants);
-        self.bare_call(function, &arguments);
+        self.bare_call(Function::Runtime(function), &arguments);
         self.ins().trap(TrapCode::unwrap_user(1));
     }
 
-    fn callee(&mut self, function: Runtime) -> clif::FuncRef {
+    fn callee(&mut self, function: Function) -> clif::FuncRef {
         if !self.callees.contains_key(&function) {
             let callee = self.import(function);
             self.callees.insert(function, callee);
@@ -56,9 +69,9 @@ impl Lowering<'_, '_> {
     }
 
     /// A CLIF function lists each function that it calls, with its signature.
-    fn import(&mut self, function: Runtime) -> clif::FuncRef {
+    fn import(&mut self, function: Function) -> clif::FuncRef {
         let own = &mut *self.builder.func;
-        let name = clif::UserExternalName::new(RUNTIME_NAMESPACE, function as u32);
+        let name = self.backend.name_of(function);
         let name = clif::ExternalName::user(own.declare_imported_user_function(name));
         let signature = function.signature(own.signature.call_conv);
         let signature = own.import_signature(signature);

@@ -54,7 +54,10 @@ impl Lowering<'_, '_> {
             self.open_cells(program.blank);
         }
         let site = self.word(layout.site(program.entry).0);
-        self.ins().return_(&[site]);
+        match self.backend.settings.stepping {
+            Some(_) => self.run_for_debugger(site),
+            None => _ = self.ins().return_(&[site]),
+        }
     }
 
     pub(super) fn unit_body(&mut self, number: usize, entered_at: Value) {
@@ -70,7 +73,6 @@ impl Lowering<'_, '_> {
         let leaving_for = self.builder.append_block_param(leave, I64);
         let pushes = InlinePushes::of(program, unit, self.access);
 
-        self.set_origin(Span::default());
         self.load_registers(&self.registers.all());
         self.ins().jump(dispatch, &[entered_at.into()]);
 
@@ -181,9 +183,13 @@ impl Lowering<'_, '_> {
     }
 
     fn jump_table(&mut self, index: Value, targets: &[ir::Block], otherwise: Block) {
+        let targets: Vec<Block> = targets.iter().map(|&target| self.way_to(target)).collect();
+        self.jump_by_index(index, &targets, otherwise);
+    }
+
+    pub(super) fn jump_by_index(&mut self, index: Value, targets: &[Block], otherwise: Block) {
         let mut edges = Vec::new();
         for &target in targets {
-            let target = self.way_to(target);
             edges.push(self.builder.func.dfg.block_call(target, &[]));
         }
         let otherwise = self.builder.func.dfg.block_call(otherwise, &[]);

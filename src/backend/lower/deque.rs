@@ -41,8 +41,7 @@ impl Lowering<'_, '_> {
     pub(super) fn transduce(&mut self, id: TransducerId, state: Value) -> Value {
         let reads_from = self.backend.program.transducers[id].reads_from;
         self.noting_distance(Shortcut::Transducer(id), reads_from, |this| {
-            let table = this.word(this.handle(Item::Transducer(id)));
-            this.call_for_value(Runtime::Transduce, &[table, state])
+            this.run_table(Runtime::Transduce, Item::Transducer(id), &[state])
         })
     }
 }

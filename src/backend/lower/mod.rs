@@ -10,6 +10,7 @@ mod access;
 mod back_off;
 mod calls;
 mod control;
+mod debugger;
 mod deque;
 mod frames;
 mod integers;
@@ -26,43 +27,27 @@ mod tips;
 use super::Backend;
 use super::data::{Item, end_code, position_code};
 use super::layout::Unit;
-use super::runtime::{Runtime, words_signature};
+use super::location::Location;
+use super::runtime::Runtime;
+use super::symbols;
 use crate::ir::{self, Binary, Op};
 use crate::source::Span;
 use access::Access;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self as clif, Function, InstBuilder, SourceLoc, Value, types::I64};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::ir::{self as clif, Function, InstBuilder, Value, types::I64};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, FunctionBuilderContext};
 use registers::{Registers, Slot, field};
 use rustc_hash::FxHashMap;
 use tips::needs_whole_deque;
 
-/// CLIF names a function by two numbers: one of these, and an index.
-const RUNTIME_NAMESPACE: u32 = 0;
+/// Only for the name at the top of a listing.
 const UNIT_NAMESPACE: u32 = 1;
-
-/// The runtime's [`UnitFunction`](crate::shared::abi::UnitFunction).
-pub fn unit_signature(convention: CallConv) -> clif::Signature {
-    words_signature(convention, 2, 1)
-}
-
-/// Cranelift carries a number from each instruction to its machine code. Ours is 0 for code that
-/// comes from no command, and otherwise one more than where the command starts.
-fn location_of(span: Span) -> SourceLoc {
-    SourceLoc::new(if span.range().is_empty() { 0 } else { span.start + 1 })
-}
-
-/// The start of the command that code with this location came from.
-pub fn span_of(location: SourceLoc) -> Option<Span> {
-    let start = location.bits().checked_sub(1).filter(|_| !location.is_default())?;
-    Some(Span { start, end: start + 1 })
-}
 
 pub fn lower(backend: &Backend, number: usize, marks_origins: bool) -> Function {
     let isa = &backend.isa;
     let name = clif::UserFuncName::user(UNIT_NAMESPACE, number as u32);
-    let mut function = Function::with_name_signature(name, unit_signature(isa.default_call_conv()));
+    let signature = symbols::Function::Unit(number).signature(isa.default_call_conv());
+    let mut function = Function::with_name_signature(name, signature);
     let mut context = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
     let start = builder.create_block();
@@ -73,7 +58,11 @@ pub fn lower(backend: &Backend, number: usize, marks_origins: bool) -> Function 
 
     let unit = &backend.layout.units[number];
     let access = Access::choose(backend.program, &backend.layout, unit);
-    let registers = Registers::declare(&mut builder, backend.program, unit, access);
+    let registers = match backend.settings.stepping {
+        // A debugger reads the state from memory.
+        Some(_) => Registers::default(),
+        None => Registers::declare(&mut builder, backend.program, unit, access),
+    };
     let mut lowering = Lowering {
         backend,
         unit,
@@ -86,6 +75,7 @@ pub fn lower(backend: &Backend, number: usize, marks_origins: bool) -> Function 
         marks_origins,
         span: Span::default(),
     };
+    lowering.set_origin(Span::default());
     match number {
         0 => lowering.start_up(site),
         _ => lowering.unit_body(number, site),
@@ -103,7 +93,7 @@ struct Lowering<'a, 'f> {
     globals: Value,
     access: Access,
     registers: Registers,
-    callees: FxHashMap<Runtime, clif::FuncRef>,
+    callees: FxHashMap<symbols::Function, clif::FuncRef>,
     flow: control::Flow,
     marks_origins: bool,
     /// Where the instruction that is being lowered came from.
@@ -131,7 +121,7 @@ impl<'f> Lowering<'_, 'f> {
     fn set_origin(&mut self, span: Span) {
         self.span = span;
         if self.marks_origins {
-            self.builder.set_srcloc(location_of(span));
+            self.builder.set_srcloc(Location::of(span).encode());
         }
     }
 
@@ -190,8 +180,7 @@ impl<'f> Lowering<'_, 'f> {
                 return self.call(Runtime::RepeatOutput, &[value(length), value(times)]);
             }
             Op::Filter(filter) => {
-                return self
-                    .call_with_constants(Runtime::Filter, &[self.handle(Item::Filter(filter))]);
+                return Some(self.run_table(Runtime::Filter, Item::Filter(filter), &[]));
             }
             Op::Note(text) => {
                 self.call_with_constants(Runtime::Note, &[self.handle(Item::Text(text))]);
@@ -199,7 +188,7 @@ impl<'f> Lowering<'_, 'f> {
             Op::FailIf { condition, failure, message } => {
                 self.fail_if(value(condition), failure, message)
             }
-            Op::Step(_) => {}
+            Op::Step(_) => self.step(),
 
             Op::Assign(to, constant) => self.assign(to, constant),
             Op::Copy { to, from } => self.copy(to, from),

@@ -1,0 +1,84 @@
+//! Puts `commands.py` in the object, followed by what it needs to know of this program.
+
+use super::Record;
+use super::dwarf::file_name;
+use super::parts::TOP_LEVEL;
+use crate::backend::Backend;
+use crate::backend::data::position_code;
+use crate::backend::symbols::RECORD_SYMBOL;
+use crate::ir::call_kinds::{CallKind, CallKinds};
+use crate::ir::{Var, View};
+use crate::shared::abi::{CELL_REACH, Globals};
+use crate::source::Span;
+use object::SectionKind;
+use object::write::Object;
+use std::mem::offset_of;
+
+/// An entry of the section is this byte, the script's name on a line, the script, and a zero.
+const PYTHON_TEXT: char = '\x04';
+
+pub fn add_script(backend: &Backend, object: &mut Object, view: View) {
+    let script = format!("{}\ninstall({})\n", include_str!("commands.py"), facts(backend, view));
+    let entry = format!("{PYTHON_TEXT}esoc\n{script}\0");
+    let section = object.add_section(Vec::new(), ".debug_gdb_scripts".into(), SectionKind::Debug);
+    object.append_section_data(section, entry.as_bytes(), 1);
+}
+
+/// The script's `Program`, as Python.
+fn facts(backend: &Backend, view: View) -> String {
+    let (view, vars): (&str, Vec<Var>) = match view {
+        View::Queue => ("queue", Vec::new()),
+        View::Deque { register } => ("deque", vec![register]),
+        View::Tape { head, marks } => ("tape", [head].into_iter().chain(marks).collect()),
+        View::Cells => ("cells", Vec::new()),
+        View::Stack => ("stack", Vec::new()),
+    };
+    let vars: Vec<u32> = vars.into_iter().map(Var::as_u32).collect();
+    let fields = [
+        format!("file_name={}", bytes(file_name(backend))),
+        format!("source={}", bytes(backend.source.text())),
+        format!("record={RECORD_SYMBOL:?}"),
+        format!("offsets={{{}}}", offsets()),
+        format!("view={view:?}"),
+        format!("variables={vars:?}"),
+        format!("blank={}", backend.program.blank),
+        format!("cell_reach={CELL_REACH}"),
+        format!("top_level={TOP_LEVEL:?}"),
+        format!("functions=[{}]", functions(backend)),
+        format!("calls={{{}}}", calls(backend)),
+    ];
+    format!("Program({})", fields.join(",\n"))
+}
+
+/// A literal in which no text can be anything but data. Rust's escapes are Python's too.
+fn bytes(text: &str) -> String {
+    format!("b'{}'", text.as_bytes().escape_ascii())
+}
+
+fn offsets() -> String {
+    macro_rules! entries {
+        ($type:ty: $($field:ident)*) => {
+            [$(format!("{:?}: {},", stringify!($field), offset_of!($type, $field))),*].concat()
+        };
+    }
+    entries!(Record: globals position)
+        + &entries!(Globals: back front tips frame_top cell cell_low cell_high stack_floor vars)
+}
+
+fn functions(backend: &Backend) -> String {
+    let position =
+        |offset| position_code(backend.source.position(Span { start: offset, end: offset }));
+    let entry = |(span, name): &(Span, String)| {
+        format!("({}, {}, {}),", position(span.start), position(span.end), bytes(name))
+    };
+    backend.program.names.iter().map(entry).collect()
+}
+
+fn calls(backend: &Backend) -> String {
+    let kinds = CallKinds::new(backend.program);
+    let entry = |block| {
+        let position = backend.source.position(backend.program.blocks[block].span);
+        format!("{}: {},", backend.layout.return_site(block).0, position_code(position))
+    };
+    backend.layout.blocks().filter(|&block| kinds.of(block) != CallKind::None).map(entry).collect()
+}

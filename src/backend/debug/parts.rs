@@ -1,0 +1,76 @@
+//! Which of the source's functions each stretch of machine code came from, inlined or not.
+
+use super::rows::{Row, steps};
+use crate::backend::Backend;
+use crate::backend::symbols::Function;
+use crate::source::Span;
+use cranelift_object::ObjectProduct;
+use object::write::Symbol;
+use rustc_hash::FxHashMap;
+
+/// What code outside every named function is called.
+pub const TOP_LEVEL: &str = "top_level";
+
+/// The bytes `start..end` of a unit.
+pub struct Part<'a> {
+    pub unit: usize,
+    pub start: u32,
+    pub end: u32,
+    pub function: &'a str,
+    /// Whether it starts at the function's first command. That is only known for stepping.
+    pub is_entry: bool,
+}
+
+pub fn function_at<'a>(backend: &Backend<'a>, span: Option<Span>) -> &'a str {
+    span.and_then(|span| backend.program.name_at(span)).unwrap_or(TOP_LEVEL)
+}
+
+pub fn find<'a>(backend: &Backend<'a>, rows: &[Row]) -> Vec<Part<'a>> {
+    let mut entries = FxHashMap::default();
+    for (span, index) in steps(rows) {
+        let first = entries.entry(function_at(backend, Some(span))).or_insert((span, index));
+        *first = (span, index).min(*first);
+    }
+    let mut parts: Vec<Part> = Vec::new();
+    for (index, &Row { unit, start, end, location }) in rows.iter().enumerate() {
+        let function = function_at(backend, location.span());
+        let is_entry = entries.get(function).is_some_and(|&(_, first)| first == index);
+        match parts.last_mut() {
+            Some(last) if last.unit == unit && last.function == function && !is_entry => {
+                last.end = end
+            }
+            _ => parts.push(Part { unit, start, end, function, is_entry }),
+        }
+    }
+    parts
+}
+
+/// Each unit's first part takes in the others.
+pub fn one_for_each_unit(mut parts: Vec<Part>) -> Vec<Part> {
+    parts.dedup_by(|later, first| {
+        if later.unit == first.unit {
+            first.end = later.end;
+        }
+        later.unit == first.unit
+    });
+    parts
+}
+
+/// A unit's own symbol becomes that of its first part, and each other part gets one like it.
+pub fn add_symbols(backend: &Backend, product: &mut ObjectProduct, parts: &[Part]) {
+    for part in parts {
+        // gdb's `break f` stops at every symbol of that name.
+        let is_rest = backend.settings.stepping.is_some() && !part.is_entry;
+        let name = format!("{}{}", part.function, if is_rest { ".rest" } else { "" }).into_bytes();
+        let size = u64::from(part.end - part.start);
+        let unit = product.function_symbol(backend.id_of(Function::Unit(part.unit)));
+        let unit = product.object.symbol_mut(unit);
+        if part.start == 0 {
+            unit.name = name;
+            unit.size = size;
+        } else {
+            let other = Symbol { name, value: unit.value + u64::from(part.start), size, ..*unit };
+            product.object.add_symbol(other);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! The code that only a program for [stepping](crate::backend::debug) has.
+
+use super::Lowering;
+use crate::backend::debug::Record;
+use crate::backend::location::Location;
+use crate::backend::runtime::Runtime;
+use crate::backend::symbols::{Function, RECORD_NAME};
+use crate::ir::Binary;
+use crate::shared::abi::Site;
+use cranelift_codegen::ir::{Block, ExternalName, GlobalValueData, InstBuilder, Value, types::I64};
+use std::mem::offset_of;
+
+impl Lowering<'_, '_> {
+    /// The position is stored before the place to stop, so that it is there to be read. The second
+    /// store makes that place an instruction of its own, even if the command needs none.
+    pub(super) fn step(&mut self) {
+        if self.backend.settings.stepping.is_none() {
+            return;
+        }
+        let record = self.address_of_record();
+        let position = self.word(self.position());
+        self.store(record, offset_of!(Record, position) as i32, position);
+        self.builder.set_srcloc(Location::Step(self.span).encode());
+        self.store(record, offset_of!(Record, globals) as i32, self.globals);
+        self.set_origin(self.span);
+    }
+
+    fn address_of_record(&mut self) -> Value {
+        let function = &mut *self.builder.func;
+        let name = ExternalName::user(function.declare_imported_user_function(RECORD_NAME));
+        let symbol =
+            GlobalValueData::Symbol { name, offset: 0.into(), colocated: true, tls: false };
+        let symbol = function.create_global_value(symbol);
+        self.ins().symbol_value(I64, symbol)
+    }
+
+    /// Ends the start-up code with a trampoline of its own. A debugger's `step` would stop in the
+    /// runtime's, which has no lines.
+    pub(super) fn run_for_debugger(&mut self, first_site: Value) {
+        let record = self.address_of_record();
+        self.store(record, offset_of!(Record, globals) as i32, self.globals);
+        self.mark_bottom_of_frames();
+
+        let top = self.builder.create_block();
+        let site = self.builder.append_block_param(top, I64);
+        self.ins().jump(top, &[first_site.into()]);
+        self.builder.switch_to_block(top);
+        let numbers = 1..self.backend.layout.units.len();
+        let calls: Vec<Block> = numbers.clone().map(|_| self.builder.create_block()).collect();
+        let number = self.with_constant(Binary::Shr, site, Site::UNIT_SHIFT);
+        let index = self.with_constant(Binary::Sub, number, 1);
+        let (&last, others) = calls.split_last().expect("the entry is in a unit");
+        self.jump_by_index(index, others, last);
+
+        for (number, call) in numbers.zip(calls) {
+            self.builder.switch_to_block(call);
+            let next = self.bare_call(Function::Unit(number), &[self.globals, site]);
+            self.ins().jump(top, &[next.expect("a unit returns a site").into()]);
+        }
+    }
+
+    /// A debugger walks down the frames until it finds [`Site::START`], which no call returns to.
+    fn mark_bottom_of_frames(&mut self) {
+        let mut blocks = self.backend.program.blocks.values();
+        if blocks.any(|data| data.terminator.callee().is_some()) {
+            self.call(Runtime::MakeFrameRoom, &[]);
+            let bottom = self.word(Site::START.0);
+            self.push_frame(bottom);
+        }
+    }
+}
