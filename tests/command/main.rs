@@ -3,6 +3,8 @@
 mod archives;
 mod building;
 #[cfg(target_os = "linux")]
+mod debugging;
+#[cfg(target_os = "linux")]
 mod docs;
 mod inspecting;
 mod large_sources;

@@ -4,6 +4,7 @@
 
 pub mod bito;
 pub mod cases;
+pub mod gdb;
 pub mod process;
 pub mod seeds;
 pub mod subject;

@@ -8,7 +8,7 @@ use esoc::internals::ir::{Program, builder::Style, verify::verify};
 use esoc::internals::link::{self, LinkOptions};
 use esoc::internals::source::SourceText;
 use esoc::internals::{frontend, opt, trace};
-use esoc::{Language, Level, SourceOptions, Target};
+use esoc::{Language, Level, Source, SourceOptions, Target};
 use std::fmt;
 use std::path::Path;
 use std::process::Command;
@@ -45,6 +45,11 @@ impl Subject {
         Self::new(Language::BitQueue, "", stdin)
     }
 
+    /// For the library's public items.
+    pub fn parse(&self) -> Source {
+        Source::parse(&self.name, self.source.text().as_bytes(), self.options).unwrap()
+    }
+
     pub fn try_lower(&self, style: Style, diagnostics: &mut Diagnostics) -> Option<Program> {
         let syntax = frontend::parse(&self.source, self.options, diagnostics)?;
         let (program, _) = frontend::lower(&*syntax, style, diagnostics)?;
@@ -77,6 +82,8 @@ impl Subject {
             native_cpu: false,
             optimise: true,
             symbols: false,
+            stepping: None,
+            copies_for_tables: false,
             source_name: &self.name,
             time_limit: None,
             memory_limit: None,

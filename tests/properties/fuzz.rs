@@ -7,7 +7,7 @@ use esoc::internals::diagnostic::Diagnostics;
 use esoc::internals::ir::builder::Style;
 use esoc::internals::source::SourceText;
 use esoc::internals::{frontend, opt, render};
-use esoc::{Dialect, Language, Level, Source};
+use esoc::{Dialect, Language, Level};
 use fastrand::Rng;
 
 const WORK: u64 = 50_000;
@@ -82,8 +82,7 @@ fn damaged_sources_get_a_diagnostic_or_work() {
 fn a_state_is_always_one_line() {
     for_seeds(300, |rng| {
         let subject = generate::any(rng);
-        let source = Source::parse("p", subject.source.text().as_bytes(), subject.options);
-        let mut stepper = source.unwrap().stepper().unwrap();
+        let mut stepper = subject.parse().stepper().unwrap();
         let mut input = &subject.stdin[..];
         for _ in 0..20 {
             assert_eq!(stepper.state().lines().count(), 1, "{subject}");

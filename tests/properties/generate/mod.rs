@@ -10,6 +10,7 @@ use crate::common::seeds::pick;
 use crate::common::subject::Subject;
 use dashu_int::{IBig, UBig};
 use esoc::internals::frontend::description;
+use esoc::internals::source::SourceText;
 use esoc::{Dialect, Language, OutputFormat};
 use fastrand::Rng;
 
@@ -308,4 +309,20 @@ fn two_bcmc(rng: &mut Rng, reference: bool) -> (String, Vec<u8>) {
     stdin +=
         &several(rng, 0..=60, |rng| format!("{}{}", integer(rng), pick(rng, &[" ", "\n", "\r\n"])));
     ("*".repeat(evaluated.into()) + &code(rng, 2, true, reference), stdin.into())
+}
+
+/// Breaks the line at about one in `spacing` of the places between commands.
+pub fn break_lines(subject: &mut Subject, rng: &mut Rng, spacing: usize) {
+    let mut text = String::new();
+    let mut is_in_word = false;
+    for character in subject.source.text().replace("GOTO ", "GOTO").chars() {
+        let continues_word = is_in_word && character.is_alphanumeric();
+        let continues_predicate = character == '(' || text.ends_with('!');
+        if !continues_word && !continues_predicate && rng.usize(..spacing) == 0 {
+            text.push('\n');
+        }
+        is_in_word = continues_word || character.is_alphabetic();
+        text.push(character);
+    }
+    subject.source = SourceText::new(text);
 }

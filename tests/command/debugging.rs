@@ -1,0 +1,181 @@
+//! `-g`, as gdb and other tools see it.
+
+use crate::common::bito::assemble_bito;
+use crate::common::gdb::{gdb, log_of_stops, marked};
+use crate::common::process::run;
+use crate::common::tools::has_tool;
+use crate::workspace::{Workspace, example, quiet_output};
+use object::{Object, ObjectSymbol};
+
+/// Builds `program` for stepping, and gives it no input.
+fn stepping(name: &str, source: impl AsRef<[u8]>) -> Workspace {
+    let workspace = Workspace::with(name, source);
+    workspace.write("stdin", "");
+    workspace.succeed(&format!("{name} -g -O0 -o program"));
+    workspace
+}
+
+fn debug(workspace: &Workspace, script: &str) -> String {
+    gdb(&workspace.path(""), script)
+}
+
+#[track_caller]
+fn assert_stops(workspace: &Workspace, breakpoint: &str, resume: &str, expected: &[&str]) {
+    let output = debug(workspace, &format!("{breakpoint}\n{}", log_of_stops(99, resume)));
+    assert_eq!(marked(&output), expected, "{output}");
+}
+
+/// The position of each symbol that has this name, or this and a number.
+fn positions(workspace: &Workspace, file: &str, name: &str) -> Vec<String> {
+    let bytes = workspace.read(file);
+    let executable = object::File::parse(&*bytes).unwrap();
+    let is_wanted =
+        |found: &str| found.trim_end_matches(|c: char| c == '.' || c.is_numeric()) == name;
+    let symbols = executable.symbols().filter(|symbol| is_wanted(symbol.name().unwrap()));
+    let position = |symbol: object::Symbol| {
+        let mut command = workspace.tool("addr2line");
+        command.args(["-fsp", "-e", file, &format!("{:x}", symbol.address() + symbol.size() - 1)]);
+        quiet_output(run(&mut command, "")).trim_end().to_owned()
+    };
+    symbols.map(position).collect()
+}
+
+#[test]
+fn a_function_has_one_breakpoint_and_lists_its_callers() {
+    if !has_tool("gdb", "listing calls") {
+        return;
+    }
+    let workspace = stepping("p.bq", ":f(\n ?(>f 1 <)\n >g 0)\n:g(1 >h) :h 0\n110 >f");
+    let output = debug(&workspace, "esoc-state");
+    assert!(output.contains("not running"), "{output}");
+    assert_stops(&workspace, "break f", "continue", &["2 queue 110", "2 queue 10", "2 queue 0"]);
+
+    let output = debug(&workspace, "break h\nrun\nesoc-calls\nesoc-calls 1");
+    let calls: Vec<&str> = output.lines().skip_while(|line| !line.starts_with("#0")).collect();
+    assert_eq!(
+        calls,
+        [
+            "#0  h at p.bq:4:13",
+            "#1  f at p.bq:3:2",
+            "#2  f at p.bq:2:4",
+            "#3  f at p.bq:2:4",
+            "#4  top_level at p.bq:5:5",
+            "#0  h at p.bq:4:13",
+            "#1  f at p.bq:3:2",
+            "(There are more; `esoc-calls COUNT` lists that many.)",
+        ]
+    );
+}
+
+#[test]
+fn step_crosses_the_units_of_a_large_program() {
+    if !has_tool("gdb", "stepping a large program") {
+        return;
+    }
+    let skipped = "?(1>f)".repeat(3000);
+    let workspace =
+        stepping("p.bq", format!(":f(\n1\n)\n:far(\n?({skipped})\n>f\n0\n)\n0\n>far\n#"));
+    assert!(workspace.succeed("p.bq -g -O0 --emit clif").contains("; unit 5"));
+    let output = debug(&workspace, &format!("tbreak p.bq:9\n{}", log_of_stops(7, "step")));
+    let lines: Vec<&str> = marked(&output).iter().flat_map(|log| log.split(' ').next()).collect();
+    assert_eq!(lines, ["9", "10", "5", "6", "2", "7", "11"], "{output}");
+}
+
+#[test]
+fn a_jump_into_a_line_stops_step_but_not_at_a_breakpoint() {
+    if !has_tool("gdb", "stepping into a line") {
+        return;
+    }
+    let workspace = stepping("p.bdq", "INVERT GOTO 4\nPUSH INJECT\nPOP");
+    let expected =
+        ["1 register 0  deque empty", "2 register 1  deque empty", "3 register 1  deque 1"];
+    assert_stops(&workspace, "tbreak p.bdq:1", "step", &expected);
+    assert_stops(&workspace, "break p.bdq:2", "continue", &[]);
+}
+
+#[test]
+fn big_numbers_are_shown_in_both_bases() {
+    if !has_tool("gdb", "showing big numbers") {
+        return;
+    }
+    let workspace = stepping("p.2bcmc", "==- ==- ==\n==-");
+    let decimal = format!("-{}", "1234567890".repeat(5));
+    workspace.write("stdin", &decimal);
+    assert_stops(&workspace, "break 2", "continue", &[&format!("2 stack {decimal} 0")]);
+
+    let mut source = assemble_bito(&format!("1{} right 1{} left", "0".repeat(30), "0".repeat(70)));
+    source.insert(103, '\n');
+    let expected = format!("2 index 1  cells {} [(a number of 211 bits)]", 1u128 << 90);
+    assert_stops(&stepping("p.bito", source), "break 2", "continue", &[&expected]);
+}
+
+#[test]
+fn the_source_is_listed_from_anywhere_and_stays_text() {
+    if !has_tool("gdb", "listing the source") {
+        return;
+    }
+    let comment = r#"; ''')\ """ é \N{"#;
+    let workspace = stepping("it's.bq", format!("1 {comment}\n#"));
+    std::fs::remove_file(workspace.path("it's.bq")).unwrap();
+    let output = debug(&workspace, "list 1,2\nbreak 2\nrun\nesoc-calls");
+    assert!(output.contains(&format!("1\t1 {comment}\n2\t#\n")), "{output}");
+    assert!(output.ends_with("#0  top_level at it's.bq:2:1\n"), "{output}");
+}
+
+#[test]
+fn a_loop_of_last_calls_takes_no_memory() {
+    let workspace = Workspace::with("p.bq", ":f(?(1 >f <) 0) 1 >f");
+    let outcome = workspace.esoc("run p.bq -g -O0 --memory-limit 1M --time-limit 0.3");
+    assert!(outcome.stderr.contains("time limit"), "{outcome:?}");
+}
+
+#[test]
+fn each_tables_time_goes_to_its_own_loop() {
+    let source =
+        ":a(?(?(0 >a <) 11 >a <) ?(1 >a))\n:b(?(?(1 >b <) 00 >b <) ?(0 >b))\n,,,,,,,, >a # >b #";
+    let workspace = Workspace::with("p.bq", source);
+    workspace.succeed("p.bq -g -o program");
+    let mut found = positions(&workspace, "program", "esoc_transducer_run");
+    found.sort();
+    assert_eq!(found, ["a at p.bq:1", "b at p.bq:2"]);
+
+    workspace.write("p.bq", example("bitqueue/rot13.bq"));
+    workspace.succeed("p.bq -g -o program");
+    assert_eq!(positions(&workspace, "program", "esoc_filter_run"), ["top_level at p.bq:28"]);
+    assert_eq!(quiet_output(run(&mut workspace.tool("./program"), "abc")), "nop");
+}
+
+#[test]
+fn an_object_has_its_lines_and_columns() {
+    let workspace = Workspace::with("p.bq", "\n:f(  ,. 1)\n>f >f");
+    workspace.succeed("--emit runtime -o runtime.a");
+    for level in 0..=1 {
+        workspace.succeed(&format!("p.bq -g -O{level} --emit obj -o p.o"));
+        quiet_output(run(workspace.tool("ld").args(["--gc-sections", "p.o", "runtime.a"]), ""));
+        let found = positions(&workspace, "a.out", "f");
+        assert!(!found.is_empty() && found.iter().all(|at| at == "f at p.bq:2"), "{found:?}");
+        let table = quiet_output(run(workspace.tool("readelf").args(["-wl", "p.o"]), ""));
+        assert!(table.contains("Set column to 7"), "{table}");
+    }
+}
+
+#[test]
+fn a_build_is_the_same_from_any_folder() {
+    for level in [0, 2] {
+        let here = Workspace::with("p.bq", example("bitqueue/rot13.bq"));
+        let there = Workspace::new();
+        here.succeed(&format!("p.bq -g -O{level}"));
+        there.succeed(&format!("{} -g -O{level}", here.path("p.bq").display()));
+        assert!(here.read("p") == there.read("p"));
+    }
+}
+
+#[test]
+fn a_program_too_large_to_step_through_is_still_built() {
+    let workspace = stepping("p.bq", "01000001".repeat(50_000) + ".");
+    assert_eq!(quiet_output(run(&mut workspace.tool("./program"), "")), "A");
+    let bytes = workspace.read("program");
+    let executable = object::File::parse(&*bytes).unwrap();
+    assert!(executable.section_by_name(".debug_line").is_some());
+    assert!(executable.section_by_name(".debug_gdb_scripts").is_none());
+}
