@@ -55,7 +55,7 @@ pub fn link(object: &[u8], runtime: &[u8], options: LinkOptions) -> Result<Vec<u
         } else {
             "x86_64"
         };
-        let symbols = if options.keep_symbols { "-S" } else { "-S -x" };
+        let symbols = if options.keep_symbols { "-S" } else { "-S -x -no_function_starts" };
         run(&format!(
             "-flavor darwin -arch {machine} \
              -platform_version macos {MACOS_VERSION} {MACOS_VERSION} \

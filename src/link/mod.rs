@@ -1,7 +1,7 @@
 //! Links an object with the runtime into an executable.
 
 mod copies;
-mod foreign_dwarf;
+mod exclude;
 mod lld;
 mod wild;
 

@@ -2,7 +2,7 @@
 
 use super::LinkOptions;
 use super::copies::runtime_with_copies;
-use super::foreign_dwarf;
+use super::exclude::without_sections;
 use crate::show::quoted;
 use crate::target::Architecture;
 use libwild::error::Result as WildResult;
@@ -27,11 +27,7 @@ fn refuse_settings_in_environment() -> Result<(), String> {
     Ok(())
 }
 
-pub fn link(
-    object: Vec<u8>,
-    runtime: &'static [u8],
-    options: LinkOptions,
-) -> Result<Vec<u8>, String> {
+pub fn link(object: Vec<u8>, runtime: &[u8], options: LinkOptions) -> Result<Vec<u8>, String> {
     refuse_settings_in_environment()?;
     // The page size is the largest that each architecture's kernels are built with.
     let (emulation, page_size) = match options.target.architecture {
@@ -62,18 +58,21 @@ pub fn link(
 /// Each file's name and contents.
 fn inputs(
     object: Vec<u8>,
-    runtime: &'static [u8],
+    runtime: &[u8],
     options: LinkOptions,
 ) -> Result<Vec<(&'static str, InputFile)>, Box<dyn std::error::Error>> {
-    let made = |bytes| InputFile::Made(Arc::new(bytes));
-    if !options.keep_symbols {
-        return Ok(vec![(OBJECT, made(object)), (RUNTIME, InputFile::Embedded(runtime))]);
-    }
-    let runtime = foreign_dwarf::excluded(runtime)?;
+    let unwanted: &[&str] = match options.keep_symbols {
+        // The DWARF of Rust's own libraries is mostly about functions that are dropped. They would
+        // all be said to be at address 0, which makes the whole invalid.
+        true => &[".debug"],
+        // Only debuggers read these.
+        false => &[".eh_frame", ".comment"],
+    };
+    let runtime = without_sections(runtime, unwanted)?;
     let copies = runtime_with_copies(&object, &runtime)?;
-    let mut inputs = vec![(OBJECT, made(object))];
-    inputs.extend(copies.map(|bytes| (RUNTIME_WITH_COPIES, made(bytes))));
-    inputs.push((RUNTIME, made(runtime)));
+    let mut inputs = vec![(OBJECT, InputFile(Arc::new(object)))];
+    inputs.extend(copies.map(|bytes| (RUNTIME_WITH_COPIES, InputFile(Arc::new(bytes)))));
+    inputs.push((RUNTIME, InputFile(Arc::new(runtime))));
     Ok(inputs)
 }
 
@@ -91,17 +90,11 @@ impl MemoryFileSystem {
 }
 
 #[derive(Clone, Debug)]
-enum InputFile {
-    Made(Arc<Vec<u8>>),
-    Embedded(&'static [u8]),
-}
+struct InputFile(Arc<Vec<u8>>);
 
 impl InputFileData for InputFile {
     fn bytes(&self) -> &[u8] {
-        match self {
-            Self::Made(bytes) => bytes,
-            Self::Embedded(bytes) => bytes,
-        }
+        &self.0
     }
 }
 
