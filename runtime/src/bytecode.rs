@@ -5,7 +5,7 @@ use crate::bytecode;
 use crate::globals::GLOBALS;
 use crate::integers::{cells, digits, fast_forward, int, stack_machine};
 use crate::io::{exit, filter, input, output};
-use crate::memory::frames;
+use crate::memory::{counters, frames};
 use crate::program;
 use crate::shared::abi::{Global, Site};
 use crate::shared::binary::Binary;
@@ -16,7 +16,9 @@ static BLOCK_VALUES: [Global; VALUES] = [const { Global::zero() }; _];
 
 /// It exists only while [`run`] is running the compiler's bytecode. So `next` is at a word of an
 /// instruction, and every operand is in its space.
-struct Interpreter {
+///
+/// Only the one that `COUNTS` can call the functions for profiling, so no other program links them.
+struct Interpreter<const COUNTS: bool> {
     next: *const u32,
     /// The address of each [`Space`].
     spaces: [u64; 4],
@@ -27,6 +29,21 @@ struct Interpreter {
 /// # Safety
 /// `offset` is that of the bytecode, and `site` is a site.
 pub unsafe fn run(offset: u64, site: u64) -> u64 {
+    // SAFETY: the conditions are the same.
+    unsafe { interpret::<false>(offset, site) }
+}
+
+/// # Safety
+/// As for [`run`].
+pub unsafe fn run_counted(offset: u64, site: u64) -> u64 {
+    // SAFETY: the conditions are the same.
+    unsafe { interpret::<true>(offset, site) }
+}
+
+/// # Safety
+/// As for [`run`].
+#[inline(always)]
+unsafe fn interpret<const COUNTS: bool>(offset: u64, site: u64) -> u64 {
     // SAFETY: the bytecode starts with its header.
     let header: &BytecodeHeader = unsafe { program::item(offset) };
     let data = GLOBALS.data.get();
@@ -36,7 +53,7 @@ pub unsafe fn run(offset: u64, site: u64) -> u64 {
     spaces[Space::Globals as usize] = &raw const GLOBALS as u64;
     spaces[Space::Cells as usize] = GLOBALS.cell.get();
     let code = (data + header.code) as *const u32;
-    let mut interpreter = Interpreter { next: code, spaces };
+    let mut interpreter = Interpreter::<COUNTS> { next: code, spaces };
 
     let mut site = Site(site as u32);
     while let Some(entry) = site.bytecode_entry() {
@@ -48,7 +65,7 @@ pub unsafe fn run(offset: u64, site: u64) -> u64 {
     site.0.into()
 }
 
-impl Interpreter {
+impl<const COUNTS: bool> Interpreter<COUNTS> {
     #[inline(always)]
     fn run_until_jump(&mut self) -> Site {
         loop {
@@ -139,12 +156,13 @@ macro_rules! define_call {
         $(#[$doc:meta])*
         $name:ident = $module:ident::$function:ident($($argument:ident),*) $(-> $result:ty)?;
     )*) => {
-        impl Interpreter {
+        impl<const COUNTS: bool> Interpreter<COUNTS> {
             /// No function that has a result moves the cursor.
             #[inline(always)]
             #[allow(clippy::diverging_sub_expression, reason = "some end the program")]
             fn call(&mut self, function: Runtime) {
                 match function {$(
+                    Runtime::$name if !COUNTS && Runtime::$name.is_for_profiling() => {}
                     Runtime::$name => {
                         $(let $argument = self.read();)*
                         // A safe function converts to this type too.

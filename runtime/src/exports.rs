@@ -4,7 +4,7 @@ use crate::bits::{deque, tips, transducer};
 use crate::bytecode;
 use crate::integers::{cells, digits, fast_forward, int, stack_machine};
 use crate::io::{exit, filter, input, output};
-use crate::memory::frames;
+use crate::memory::{counters, frames};
 use crate::shared::functions::runtime_functions;
 
 macro_rules! export {

@@ -80,6 +80,10 @@ pub fn map(size: usize) -> Option<*mut u8> {
     })
 }
 
+pub fn map_file(_: &std::ffi::CStr, size: usize) -> Result<*mut u8, Error> {
+    map(size.next_multiple_of(GRANULE)).ok_or(Error(libc::ENOMEM as u32))
+}
+
 pub unsafe fn unmap(start: *mut u8, size: usize) {
     set_pages(start as usize, size, libc::PROT_NONE);
 }

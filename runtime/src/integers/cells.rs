@@ -99,6 +99,12 @@ impl Cells {
 
     /// Of the stack.
     #[inline(always)]
+    pub fn height(self) -> u64 {
+        (GLOBALS.cell.get() + CELL - GLOBALS.stack_floor.get()) / CELL
+    }
+
+    /// Of the stack.
+    #[inline(always)]
     pub fn is_empty(self) -> bool {
         GLOBALS.stack_floor.get() > GLOBALS.cell.get()
     }

@@ -9,5 +9,6 @@ pub mod fast_forward;
 mod groups;
 pub mod int;
 mod limbs;
+mod meter;
 pub mod stack_machine;
 mod stack_programs;

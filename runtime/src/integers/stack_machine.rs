@@ -2,6 +2,7 @@
 
 use super::cells::Cells;
 use super::int::Int;
+use super::meter::{Counters, Meter, Unmetered};
 use super::stack_programs::{self, StackProgram};
 use crate::io::exit;
 use crate::program;
@@ -23,14 +24,34 @@ struct Repetition {
 
 /// The stack, and where in the source an error is.
 #[derive(Clone, Copy)]
-struct Stack {
+struct Stack<M> {
     cells: Cells,
     position: u64,
+    meter: M,
 }
 
 /// # Safety
 /// `offset` is that of a script.
 pub unsafe fn run(offset: u64) {
+    // SAFETY: it is a script.
+    unsafe { run_with(offset, Unmetered) }
+}
+
+/// # Safety
+/// `offset` is that of a script, and the counters are its own.
+pub unsafe fn run_counted(offset: u64, first_counter: u64) {
+    // SAFETY: it is a script, with those counters.
+    unsafe {
+        let counters = Counters::from(first_counter);
+        run_with(offset, counters);
+        counters.final_height.set(Cells::get().height());
+    }
+}
+
+/// # Safety
+/// `offset` is that of a script.
+#[inline(always)]
+unsafe fn run_with(offset: u64, meter: impl Meter) {
     // SAFETY: a script is a header, a position for each command, and a byte for each.
     let (header, positions, repeats) = unsafe {
         let header: &ScriptHeader = program::item(offset);
@@ -41,12 +62,12 @@ pub unsafe fn run(offset: u64) {
     };
     let numeral = if header.is_plain == 0 { Numeral::Bijective } else { Numeral::Plain };
     for (&position, &is_repeat) in positions.iter().zip(repeats) {
-        let stack = Stack { cells: Cells::get(), position };
+        let stack = Stack { cells: Cells::get(), position, meter };
         if is_repeat == 0 { stack.subtract() } else { repeat(stack, numeral) }
     }
 }
 
-fn repeat(stack: Stack, numeral: Numeral) {
+fn repeat(stack: Stack<impl Meter>, numeral: Numeral) {
     let mut open = Vec::from_iter(Repetition::pop(stack, numeral));
     while let Some(mut repetition) = open.pop() {
         if !repetition.run_until_repeat(stack) {
@@ -60,7 +81,7 @@ fn repeat(stack: Stack, numeral: Numeral) {
     }
 }
 
-impl Stack {
+impl<M: Meter> Stack<M> {
     #[inline(always)]
     fn pop(self) -> Int {
         self.cells.pop(self.position)
@@ -77,6 +98,7 @@ impl Stack {
         if self.cells.is_empty() {
             int.subtract(&self.pop());
             self.cells.push(int);
+            self.meter.note_height(self.cells, 0);
         } else {
             int.subtract(&self.cells.replace(0, Int::ZERO));
             self.cells.replace(0, int);
@@ -87,13 +109,21 @@ impl Stack {
     fn run(self, commands: &[Command<Int>]) -> Option<usize> {
         let mut index = 0;
         loop {
+            if index < commands.len() {
+                self.meter.count();
+            }
             match &commands[index..] {
                 [] => return None,
                 [Command::Push(literal), Command::Subtract, ..] => {
+                    self.meter.note_height(self.cells, 1);
+                    self.meter.count();
                     self.subtract_from(literal.clone());
                     index += 1;
                 }
-                [Command::Push(literal), ..] => self.cells.push(literal.clone()),
+                [Command::Push(literal), ..] => {
+                    self.cells.push(literal.clone());
+                    self.meter.note_height(self.cells, 0);
+                }
                 [Command::Subtract, ..] => self.subtract(),
                 [Command::Repeat, ..] => return Some(index),
                 [Command::Fourth, ..] => exit::error_at(FOURTH_COMMAND, self.position),
@@ -115,7 +145,7 @@ impl Stack {
 
 impl Repetition {
     /// Takes the operands of a `Repeat`. Nothing if it would do nothing.
-    fn pop(stack: Stack, numeral: Numeral) -> Option<Self> {
+    fn pop(stack: Stack<impl Meter>, numeral: Numeral) -> Option<Self> {
         let code = stack.pop();
         if code.is_negative() {
             exit::error_at(NEGATIVE_PROGRAM, stack.position);
@@ -144,7 +174,7 @@ impl Repetition {
     /// that cell's `x` into `c + x` or `c - x`. Either way two of them add a constant, and we can
     /// find out which by running two.
     #[cold]
-    fn skip_ahead(&mut self, stack: Stack, depth: usize) {
+    fn skip_ahead(&mut self, stack: Stack<impl Meter>, depth: usize) {
         let commands = &self.program.commands;
         stack.run(commands);
         let before = stack.reach(depth, |int| int.clone());
@@ -158,6 +188,7 @@ impl Repetition {
             stride.subtract(&before);
             int.add(&(stride.value() * &pairs).into());
         });
+        stack.meter.count_skipped(|| &pairs * IBig::from(2 * commands.len()));
         self.iterations = (left - pairs * IBig::from(2)).into();
     }
 
@@ -167,7 +198,7 @@ impl Repetition {
     }
 
     /// Returns whether it came to a `Repeat`, rather than to the end of its last iteration.
-    fn run_until_repeat(&mut self, stack: Stack) -> bool {
+    fn run_until_repeat(&mut self, stack: Stack<impl Meter>) -> bool {
         loop {
             if let Some(index) = stack.run(&self.program.commands[self.next..]) {
                 self.next += index + 1;

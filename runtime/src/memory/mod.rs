@@ -2,6 +2,7 @@
 
 pub mod budget;
 pub mod cache;
+pub mod counters;
 pub mod frames;
 pub mod heap;
 mod region;

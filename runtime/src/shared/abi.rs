@@ -203,6 +203,8 @@ pub struct Globals {
     pub vars: [Global; MAX_VARS],
     pub int_vars: [Global; MAX_INT_VARS],
     pub back_offs: [BackOff; BACK_OFFS],
+    /// The address of the words of [`COUNTERS_FILE`], in a program that counts.
+    pub counters: Global,
 }
 
 /// What generated code remembers of a shortcut that has not been paying.
@@ -282,4 +284,18 @@ pub struct ScriptHeader {
     pub commands: u64,
     /// 1 if the programs that it runs are plain numerals, and 0 if they are bijective.
     pub is_plain: u64,
+}
+
+/// A program for profiling counts in this file, in its current folder.
+pub const COUNTERS_FILE: &str = "counters";
+
+/// The consecutive counters of a script in such a program.
+pub mod script_counters {
+    /// How many commands the programs that it finds on the stack have run. It stops at `u64::MAX`.
+    pub const COMMANDS: u32 = 0;
+    /// Of the stack, after any of those commands.
+    pub const GREATEST_HEIGHT: u32 = 1;
+    /// Of the stack, when the script last ended.
+    pub const FINAL_HEIGHT: u32 = 2;
+    pub const ALL: u32 = 3;
 }

@@ -72,6 +72,15 @@ macro_rules! runtime_functions {
             /// Returns the nearest word in `-2^62..2^62`.
             IntSaturate = int::saturate(int) -> u64;
             WriteInt = digits::write(int);
+
+            // The rest are only for profiling.
+            /// Precedes any other use of the counters.
+            OpenCounters = counters::open(count);
+            GetCounter = counters::get(number) -> u64;
+            SetCounter = counters::set(number, value);
+            Increment = counters::increment(number);
+            RunCountedScript = stack_machine::run_counted(offset, first_counter);
+            RunCountedBytecode = bytecode::run_counted(offset, site) -> u64;
         }
     };
 }
@@ -95,3 +104,9 @@ macro_rules! declare {
     };
 }
 runtime_functions!(declare);
+
+impl Runtime {
+    pub const fn is_for_profiling(self) -> bool {
+        self as u8 >= Self::OpenCounters as u8
+    }
+}

@@ -3,6 +3,7 @@
 
 use super::{Disposition, Readiness, notify_listener};
 use crate::system::{Error, MOVED_AT_ONCE, RemapError};
+use core::ffi::CStr;
 use core::ptr::null_mut;
 
 /// As unsigned numbers, which is how Linux has them.
@@ -62,6 +63,19 @@ pub fn map(size: usize) -> Option<*mut u8> {
     // SAFETY: a new anonymous mapping disturbs nothing.
     let start = unsafe { libc::mmap(null_mut(), size, access, flags, -1, 0) };
     (start != libc::MAP_FAILED).then_some(start.cast())
+}
+
+/// The start of a file, such that storing there changes the file.
+pub fn map_file(path: &CStr, size: usize) -> Result<*mut u8, Error> {
+    let access = libc::PROT_READ | libc::PROT_WRITE;
+    // SAFETY: the system only reads the path, which ends in a zero; a new mapping disturbs nothing.
+    unsafe {
+        let file = checked(libc::open(path.as_ptr(), libc::O_RDWR) as isize)? as i32;
+        let start =
+            checked(libc::mmap(null_mut(), size, access, libc::MAP_SHARED, file, 0) as isize);
+        libc::close(file);
+        Ok(start? as *mut u8)
+    }
 }
 
 /// # Safety

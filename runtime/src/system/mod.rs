@@ -9,7 +9,7 @@ pub mod libc_substitutes;
 pub mod platform;
 
 pub use platform::{
-    ALARM, TICK, available_memory, die_of, exit, listen, map, output_is_terminal, pause,
+    ALARM, TICK, available_memory, die_of, exit, listen, map, map_file, output_is_terminal, pause,
     prefer_large_pages, read, remap, set_alarm, set_if_zero, start_ticks, unmap,
 };
 

@@ -5,7 +5,7 @@
 mod kernel;
 
 pub use kernel::{
-    available_memory, exit, map, output_is_terminal, prefer_large_pages, remap, unmap,
+    available_memory, exit, map, map_file, output_is_terminal, prefer_large_pages, remap, unmap,
 };
 
 use super::{Error, Event, Stream};

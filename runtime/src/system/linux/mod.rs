@@ -56,7 +56,7 @@ pub fn output_is_terminal() -> bool {
     unsafe { call(__NR_ioctl, [1, TCGETS as usize, settings.as_mut_ptr() as usize]) }.is_ok()
 }
 
-/// A file or a folder that is open for reading.
+/// A file or a folder that is open.
 struct File(i32);
 
 impl File {
@@ -90,6 +90,18 @@ pub fn map(size: usize) -> Option<*mut u8> {
     // SAFETY: a new anonymous mapping disturbs nothing.
     let start = unsafe { call(__NR_mmap, [0, size, access, flags, no_file]) }.ok()?;
     Some(start as *mut u8)
+}
+
+/// The start of a file, such that storing there changes the file.
+pub fn map_file(path: &CStr, size: usize) -> Result<*mut u8, Error> {
+    let access = (PROT_READ | PROT_WRITE) as usize;
+    // SAFETY: the kernel only reads the path, which ends in a zero; a new mapping disturbs nothing.
+    unsafe {
+        let arguments = [File::CURRENT_FOLDER as usize, path.as_ptr() as usize, O_RDWR as usize];
+        let file = File(call(__NR_openat, arguments)? as i32);
+        let start = call(__NR_mmap, [0, size, access, MAP_SHARED as usize, file.0 as usize])?;
+        Ok(start as *mut u8)
+    }
 }
 
 /// # Safety

@@ -1,8 +1,12 @@
 //! Memory. Windows *reserves* addresses and *commits* memory to them in separate steps, and
 //! counts all that is committed against the machine, whether it is used or not.
 
-use crate::system::{MOVED_AT_ONCE, RemapError};
-use core::ptr::null;
+use super::last_error;
+use crate::system::{Error, MOVED_AT_ONCE, RemapError};
+use core::ffi::CStr;
+use core::ptr::{null, null_mut};
+use windows_sys::Win32::Foundation::{GENERIC_READ, GENERIC_WRITE, INVALID_HANDLE_VALUE};
+use windows_sys::Win32::Storage::FileSystem::{CreateFileA, OPEN_EXISTING};
 use windows_sys::Win32::System::Memory::*;
 
 fn allocate(size: usize, kind: VIRTUAL_ALLOCATION_TYPE) -> Option<*mut u8> {
@@ -19,6 +23,22 @@ fn commit(start: *mut u8, size: usize) -> bool {
 
 pub fn map(size: usize) -> Option<*mut u8> {
     allocate(size, MEM_RESERVE | MEM_COMMIT)
+}
+
+/// The start of a file, such that storing there changes the file. The handles stay open.
+pub fn map_file(path: &CStr, size: usize) -> Result<*mut u8, Error> {
+    let access = GENERIC_READ | GENERIC_WRITE;
+    // SAFETY: the system only reads the path, which ends in a zero; a new mapping disturbs nothing.
+    unsafe {
+        let file =
+            CreateFileA(path.as_ptr().cast(), access, 0, null(), OPEN_EXISTING, 0, null_mut());
+        if file == INVALID_HANDLE_VALUE {
+            return Err(last_error());
+        }
+        let mapping = CreateFileMappingA(file, null(), PAGE_READWRITE, 0, 0, null());
+        let start = MapViewOfFile(mapping, FILE_MAP_WRITE, 0, 0, size).Value;
+        if start.is_null() { Err(last_error()) } else { Ok(start.cast()) }
+    }
 }
 
 /// # Safety

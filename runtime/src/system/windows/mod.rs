@@ -6,7 +6,7 @@ mod memory;
 mod streams;
 
 pub use events::{ALARM, TICK, die_of, listen, pause, set_alarm, set_if_zero, start_ticks};
-pub use memory::{available_memory, map, prefer_large_pages, remap, unmap};
+pub use memory::{available_memory, map, map_file, prefer_large_pages, remap, unmap};
 pub use streams::{output_is_terminal, read, write};
 
 use super::Error;

@@ -1,0 +1,62 @@
+//! Counts what the stack machine does, or costs nothing if nobody is counting.
+
+use super::cells::Cells;
+use crate::memory::counters;
+use crate::shared::abi::{Global, script_counters};
+use dashu_int::IBig;
+
+pub trait Meter: Copy {
+    /// A command is about to run.
+    fn count(self) {}
+    /// This many were passed over.
+    fn count_skipped(self, _commands: impl FnOnce() -> IBig) {}
+    /// The stack has grown to its present height and `extra` more.
+    fn note_height(self, _cells: Cells, _extra: u64) {}
+}
+
+#[derive(Clone, Copy)]
+pub struct Unmetered;
+
+impl Meter for Unmetered {}
+
+/// See [`script_counters`].
+#[derive(Clone, Copy)]
+pub struct Counters {
+    commands: &'static Global,
+    greatest_height: &'static Global,
+    pub final_height: &'static Global,
+}
+
+impl Counters {
+    /// # Safety
+    /// `first` is the number of a script's first counter.
+    pub unsafe fn from(first: u64) -> Self {
+        // SAFETY: the script has them all.
+        let counter = |offset: u32| unsafe { counters::at(first + u64::from(offset)) };
+        Self {
+            commands: counter(script_counters::COMMANDS),
+            greatest_height: counter(script_counters::GREATEST_HEIGHT),
+            final_height: counter(script_counters::FINAL_HEIGHT),
+        }
+    }
+}
+
+impl Meter for Counters {
+    #[inline(always)]
+    fn count(self) {
+        self.commands.set(self.commands.get().saturating_add(1));
+    }
+
+    fn count_skipped(self, commands: impl FnOnce() -> IBig) {
+        let commands = u64::try_from(commands()).unwrap_or(u64::MAX);
+        self.commands.set(self.commands.get().saturating_add(commands));
+    }
+
+    #[inline(always)]
+    fn note_height(self, cells: Cells, extra: u64) {
+        let height = cells.height() + extra;
+        if height > self.greatest_height.get() {
+            self.greatest_height.set(height);
+        }
+    }
+}
