@@ -4,7 +4,7 @@
 
 use super::data::{Data, Item, end_code, failure_position, position_code, record};
 use super::layout::Layout;
-use super::runtime::{Runtime, pop_function};
+use super::runtime::{Runtime, pop_function, script_call};
 use crate::ir::{Binary, Block, End, Failure, Inst, Integer, MAX_BLOCK_LENGTH};
 use crate::ir::{Op, Place, Program, Terminator, Text, Value, Var};
 use crate::shared::abi::Globals;
@@ -184,6 +184,15 @@ impl Encoder<'_> {
                 self.fail_if(self.value(condition), failure, message, span)
             }
             Op::Step(_) => {}
+            Op::Increment(counter) => self.call_with(Runtime::Increment, counter.as_u32()),
+            Op::GetCounter(counter) => {
+                let counter = self.constant(counter.as_u32());
+                self.call(Runtime::GetCounter, &[counter, result]);
+            }
+            Op::SetCounter(counter, value) => {
+                let counter = self.constant(counter.as_u32());
+                self.call(Runtime::SetCounter, &[counter, self.value(value)]);
+            }
 
             Op::Assign(to, value) => {
                 let value = self.item(Item::Integer(value));
@@ -219,7 +228,10 @@ impl Encoder<'_> {
             }
             Op::WriteStack => self.call(Runtime::WriteStack, &[]),
             Op::RunScript(script) => {
-                self.call_with(Runtime::RunScript, self.handle(Item::Script(script)))
+                let (function, constants) = script_call(self.program, self.data, script);
+                let operands: Vec<Operand> =
+                    constants.into_iter().map(|word| self.constant(word)).collect();
+                self.call(function, &operands);
             }
         }
         result

@@ -49,6 +49,7 @@ impl Item {
             Copy { .. } | Swap(..) | Add { .. } | Clamp(_) | Saturate(_) | WriteInt(_) => {
                 smallvec![]
             }
+            Increment(_) | GetCounter(_) | SetCounter(..) => smallvec![],
             Seek(_) | ReadLine(_) | Fill(_) | WriteStack => smallvec![],
         }
     }
@@ -244,7 +245,7 @@ impl Data {
         offset
     }
 
-    fn script(&mut self, source: &SourceText, Script { numeral, commands }: &Script) -> i64 {
+    fn script(&mut self, source: &SourceText, Script { numeral, commands, .. }: &Script) -> i64 {
         let offset = self.start(&record!(abi::ScriptHeader {
             commands: commands.len() as u64,
             is_plain: (*numeral == Numeral::Plain).into(),

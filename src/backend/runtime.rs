@@ -2,7 +2,8 @@
 
 pub use crate::shared::functions::Runtime;
 
-use crate::ir::IfShort;
+use super::data::{Data, Item};
+use crate::ir::{IfShort, Program, ScriptId};
 use crate::shared::functions::runtime_functions;
 use cranelift_codegen::ir::{AbiParam, Signature, types::I64};
 use cranelift_codegen::isa::CallConv;
@@ -44,5 +45,14 @@ pub fn pop_function(if_short: IfShort) -> Runtime {
     match if_short {
         IfShort::Zero => Runtime::PopOrZero,
         IfShort::Halt | IfShort::Impossible => Runtime::PopOrHalt,
+    }
+}
+
+/// The function that runs a script, and its arguments.
+pub fn script_call(program: &Program, data: &Data, script: ScriptId) -> (Runtime, Vec<i64>) {
+    let offset = data.handle(Item::Script(script));
+    match program.scripts[script].counters {
+        Some(first) => (Runtime::RunCountedScript, vec![offset, first.as_u32().into()]),
+        None => (Runtime::RunScript, vec![offset]),
     }
 }

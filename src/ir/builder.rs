@@ -41,10 +41,16 @@ impl Builder {
         Self { current: Some(program.entry), program, code: Code::default(), weight: 0, style }
     }
 
-    /// Adds code to a finished program, and returns the first block of what `write` wrote.
-    pub fn extend(program: &mut Program, write: impl FnOnce(&mut Self)) -> Block {
+    /// Takes a finished program, to [define](Self::define) more of it and then give it back.
+    pub fn resume(program: &mut Program) -> Self {
         let mut builder = Self::new(Style::Direct);
         std::mem::swap(&mut builder.program, program);
+        builder
+    }
+
+    /// Adds code to a finished program, and returns the first block of what `write` wrote.
+    pub fn extend(program: &mut Program, write: impl FnOnce(&mut Self)) -> Block {
+        let mut builder = Self::resume(program);
         let start = builder.routine(write);
         *program = builder.program;
         start
@@ -61,6 +67,7 @@ impl Builder {
         if self.is_traced() {
             let label = self.program.text(label());
             self.code.emit(Op::Step(label));
+            self.program.commands.push(span);
         }
         self.check_size(span)
     }

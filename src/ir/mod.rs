@@ -58,6 +58,9 @@ use smallvec::SmallVec;
 /// Keeps every pass and the backend's register allocation linear.
 pub const MAX_BLOCK_LENGTH: usize = 2048;
 
+/// What the code outside every [named](Program::names) part is called.
+pub const TOP_LEVEL: &str = "top_level";
+
 macro_rules! indices {
     ($($(#[$doc:meta])* $name:ident $prefix:literal;)*) => {$(
         $(#[$doc])*
@@ -76,6 +79,8 @@ indices! {
     Var "var";
     /// An unbounded integer. It starts as 0.
     IntVar "int";
+    /// A word that can be read after the run, for profiling. It starts as 0.
+    Counter "counter";
     /// Constant bytes.
     Text "text";
     /// A constant unbounded integer.
@@ -209,6 +214,12 @@ impl BlockData {
     }
 }
 
+impl Counter {
+    pub fn plus(self, distance: u32) -> Self {
+        Self(self.0 + distance)
+    }
+}
+
 impl Value {
     pub fn at(index: usize) -> Self {
         Self(index as u32)
@@ -225,6 +236,8 @@ pub struct Program {
     pub blocks: PrimaryMap<Block, BlockData>,
     pub vars: PrimaryMap<Var, VarData>,
     pub int_vars: PrimaryMap<IntVar, String>,
+    /// How many counters there are.
+    pub counters: u32,
     /// What a cell holds until it is written.
     pub blank: i8,
     pub texts: Interner<Text, Box<[u8]>>,
@@ -237,6 +250,8 @@ pub struct Program {
     pub scripts: PrimaryMap<ScriptId, Script>,
     /// The named parts of the source, in order and not overlapping, for symbols.
     pub names: Vec<(Span, String)>,
+    /// In a traced program, every command of the source, even one that has no code.
+    pub commands: Vec<Span>,
 }
 
 impl Program {
@@ -248,6 +263,7 @@ impl Program {
             blocks,
             vars: PrimaryMap::new(),
             int_vars: PrimaryMap::new(),
+            counters: 0,
             blank: 0,
             texts: Interner::new(),
             integers: Interner::new(),
@@ -258,6 +274,7 @@ impl Program {
             cell_loops: PrimaryMap::new(),
             scripts: PrimaryMap::new(),
             names: Vec::new(),
+            commands: Vec::new(),
         }
     }
 
@@ -275,6 +292,12 @@ impl Program {
 
     pub fn add_int_var(&mut self, name: &str) -> IntVar {
         self.int_vars.push(name.into())
+    }
+
+    /// Returns the first.
+    pub fn add_counters(&mut self, count: u32) -> Counter {
+        self.counters += count;
+        Counter(self.counters - count)
     }
 
     pub fn text(&mut self, bytes: impl AsRef<[u8]>) -> Text {

@@ -1,7 +1,8 @@
 //! Instructions.
 
 use super::{
-    CellLoopId, FilterId, IntVar, Integer, ScriptId, SweepId, Table, Text, TransducerId, Value, Var,
+    CellLoopId, Counter, FilterId, IntVar, Integer, ScriptId, SweepId, Table, Text, TransducerId,
+    Value, Var,
 };
 use crate::shared::abi::{STATUS_ERROR, STATUS_LIMIT};
 use crate::shared::binary::Binary;
@@ -192,6 +193,10 @@ pub enum Op {
 
     /// Marks the start of a source command, for tracing.
     Step(Text),
+    /// Adds 1 to the counter.
+    Increment(Counter),
+    GetCounter(Counter),
+    SetCounter(Counter, Value),
 }
 
 // The operations in five families, as patterns. A `match` names the families that it has no
@@ -234,6 +239,9 @@ macro_rules! io_ops {
             | Op::Note(_)
             | Op::FailIf { .. }
             | Op::Step(_)
+            | Op::Increment(_)
+            | Op::GetCounter(_)
+            | Op::SetCounter(..)
     };
 }
 
@@ -276,6 +284,7 @@ impl Op {
             | Transduce { state: a, .. }
             | Sweep { history: a, .. }
             | WriteByte(a)
+            | SetCounter(_, a)
             | FailIf { condition: a, .. } => *a = map(*a),
             Binary(_, a, b) | RepeatOutput { length: a, times: b } => {
                 *a = map(*a);
@@ -288,7 +297,7 @@ impl Op {
             }
             Const(_) | Get(_) | PushText { .. } | Pop { .. } | Length | WriteDeque { .. } => {}
             Rotate { .. } | Pays(_) | ReadByte | WriteText(_) | Filter(_) | Note(_) | Step(_) => {}
-            place_ops!() | tape_ops!() => {}
+            Increment(_) | GetCounter(_) | place_ops!() | tape_ops!() => {}
         }
         self
     }
@@ -334,7 +343,7 @@ impl Op {
         use Op::*;
         self.is_pure()
             || matches!(self, Pop { .. } | Transduce { .. } | Sweep { .. } | Pays(_))
-            || matches!(self, ReadByte | RepeatOutput { .. } | Filter(_))
+            || matches!(self, ReadByte | RepeatOutput { .. } | Filter(_) | GetCounter(_))
     }
 
     /// Whether it can be dropped when nothing uses its value.

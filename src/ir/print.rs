@@ -158,6 +158,9 @@ impl Program {
                 format!("{}_if {condition}, {}", word(failure), text(message))
             }
             Op::Step(label) => format!("step {}", text(label)),
+            Op::Increment(counter) => format!("increment {counter}"),
+            Op::GetCounter(counter) => format!("get_counter {counter}"),
+            Op::SetCounter(counter, value) => format!("set_counter {counter}, {value}"),
 
             Op::Assign(to, value) => format!("{} = {}", place(to), self.integers[value]),
             Op::Copy { to, from } => format!("{} = {}", place(to), place(from)),
@@ -182,9 +185,10 @@ impl Program {
             Op::Fill(offset) => format!("fill cell[{offset}]"),
             Op::WriteStack => "write_stack".into(),
             Op::RunScript(script) => {
-                let Script { numeral, commands } = &self.scripts[script];
+                let Script { numeral, commands, counters } = &self.scripts[script];
                 let commands = commands.iter().map(|(command, _)| word(command));
-                format!("run_script {} [{}]", word(numeral), list(commands))
+                let counters = counters.map_or(String::new(), |first| format!(" with {first}"));
+                format!("run_script {} [{}]{counters}", word(numeral), list(commands))
             }
         }
     }

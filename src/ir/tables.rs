@@ -143,6 +143,8 @@ pub struct Script {
     /// How a number spells a program.
     pub numeral: Numeral,
     pub commands: Vec<(ScriptCommand, Span)>,
+    /// The first of [its counters](crate::shared::abi::script_counters), if it is profiled.
+    pub counters: Option<super::Counter>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

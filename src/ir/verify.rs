@@ -2,7 +2,9 @@
 //! the runtime's unsafe code rely on them.
 
 use super::*;
-use crate::shared::abi::{CELL_REACH, FILTER_LEAVES, MAX_BITS, MAX_INT_VARS, MAX_VARS};
+use crate::shared::abi::{
+    CELL_REACH, FILTER_LEAVES, MAX_BITS, MAX_INT_VARS, MAX_VARS, script_counters,
+};
 use cranelift_entity::SecondaryMap;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -95,6 +97,7 @@ impl BlockChecker<'_> {
     fn op(&self, op: Op) -> Check {
         let program = self.program;
         let integer = |integer| require(program.integers.contains(integer), Fault::Dangling);
+        let counter = |used: Counter| require(used.as_u32() < program.counters, Fault::Dangling);
         match op {
             Op::Get(var) => self.type_of_var(var).map(drop),
             Op::Set(var, value) => {
@@ -132,7 +135,11 @@ impl BlockChecker<'_> {
                 self.places(&[Place::Var(counter)])?;
                 self.cell_loop(program.cell_loops.get(cell_loop).ok_or(Fault::Dangling)?)
             }
-            Op::RunScript(script) => require(program.scripts.is_valid(script), Fault::Dangling),
+            Op::RunScript(script) => {
+                let first = program.scripts.get(script).ok_or(Fault::Dangling)?.counters;
+                first.map_or(Ok(()), |first| counter(first.plus(script_counters::ALL - 1)))
+            }
+            Op::Increment(used) | Op::GetCounter(used) | Op::SetCounter(used, _) => counter(used),
 
             Op::Const(_) | Op::Binary(..) | Op::Length | Op::WriteDeque { .. } => Ok(()),
             Op::ReadByte | Op::WriteByte(_) | Op::Seek(_) | Op::WriteStack => Ok(()),
@@ -246,7 +253,7 @@ fn check_sweep(sweep: &Sweep) -> Check {
     check_count(sweep.width, WIDEST_WINDOW - sweep.history)?;
     require(sweep.writes.len() <= MAX_BITS.into(), Fault::BadCount)?;
     require(sweep.stop.fits(sweep.window()), Fault::BadFormula)?;
-    let keeps_length = sweep.writes.len() == sweep.width.into();
+    let keeps_length = sweep.writes.len() == usize::from(sweep.width);
     for formula in &sweep.writes {
         let is_constant = matches!(formula, Formula::Constant(_));
         require(is_constant || keeps_length && formula.fits(sweep.window()), Fault::BadFormula)?;

@@ -43,8 +43,11 @@ impl Sandbox {
             }
             let inst = interpreter.next_inst(program);
             if let Some(inst) = inst {
-                // The state inside one of these has no form in the IR.
-                if matches!(inst.op, Op::RunScript(_)) {
+                // The state inside a script has no form in the IR, and counters are not resumed.
+                if matches!(
+                    inst.op,
+                    Op::RunScript(_) | Op::Increment(_) | Op::SetCounter(..) | Op::GetCounter(_)
+                ) {
                     break;
                 }
                 if self.output.is_empty() {

@@ -6,11 +6,12 @@
 //! | `.debug_info` | The source's name, and each function's addresses |
 //! | `.debug_frame` | That no unit has a caller worth showing |
 
-use super::parts::{Part, TOP_LEVEL, function_at};
+use super::parts::{Part, function_at};
 use super::rows::{Row, statements};
 use super::sections::{self, Symbols};
 use crate::backend::symbols::Function;
 use crate::backend::{Backend, BackendError, Result};
+use crate::ir::TOP_LEVEL;
 use crate::shared::abi::END_OF_COPY;
 use crate::source::{Position, Span};
 use crate::target::Architecture;

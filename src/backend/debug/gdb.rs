@@ -2,12 +2,11 @@
 
 use super::Record;
 use super::dwarf::file_name;
-use super::parts::TOP_LEVEL;
 use crate::backend::Backend;
 use crate::backend::data::position_code;
 use crate::backend::symbols::RECORD_SYMBOL;
 use crate::ir::call_kinds::{CallKind, CallKinds};
-use crate::ir::{Var, View};
+use crate::ir::{TOP_LEVEL, Var, View};
 use crate::shared::abi::{CELL_REACH, Globals};
 use crate::source::Span;
 use object::SectionKind;

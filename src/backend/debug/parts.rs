@@ -3,13 +3,11 @@
 use super::rows::{Row, steps};
 use crate::backend::Backend;
 use crate::backend::symbols::Function;
+use crate::ir::TOP_LEVEL;
 use crate::source::Span;
 use cranelift_object::ObjectProduct;
 use object::write::Symbol;
 use rustc_hash::FxHashMap;
-
-/// What code outside every named function is called.
-pub const TOP_LEVEL: &str = "top_level";
 
 /// The bytes `start..end` of a unit.
 pub struct Part<'a> {

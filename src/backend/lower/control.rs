@@ -40,11 +40,19 @@ impl Lowering<'_, '_> {
         let program = self.backend.program;
         let layout = &self.backend.layout;
         if let Some(bytecode) = self.backend.bytecode {
+            let run = if program.counters > 0 {
+                Runtime::RunCountedBytecode
+            } else {
+                Runtime::RunBytecode
+            };
             self.out_of_line(site, |this, _| {
                 let bytecode = this.word(bytecode);
-                let next = this.call_for_value(Runtime::RunBytecode, &[bytecode, site]);
+                let next = this.call_for_value(run, &[bytecode, site]);
                 this.ins().return_(&[next]);
             });
+        }
+        if program.counters > 0 {
+            self.call_with_constants(Runtime::OpenCounters, &[program.counters.into()]);
         }
         if layout.ops(program).any(Op::uses_deque) {
             self.call(Runtime::MakeDequeRoom, &[]);

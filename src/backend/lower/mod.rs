@@ -10,6 +10,7 @@ mod access;
 mod back_off;
 mod calls;
 mod control;
+mod counters;
 mod debugger;
 mod deque;
 mod frames;
@@ -28,7 +29,7 @@ use super::Backend;
 use super::data::{Item, end_code, position_code};
 use super::layout::Unit;
 use super::location::Location;
-use super::runtime::Runtime;
+use super::runtime::{Runtime, script_call};
 use super::symbols;
 use crate::ir::{self, Binary, Op};
 use crate::source::Span;
@@ -189,6 +190,9 @@ impl<'f> Lowering<'_, 'f> {
                 self.fail_if(value(condition), failure, message)
             }
             Op::Step(_) => self.step(),
+            Op::Increment(counter) => self.increment(counter),
+            Op::GetCounter(counter) => return Some(self.get_counter(counter)),
+            Op::SetCounter(counter, new) => self.set_counter(counter, value(new)),
 
             Op::Assign(to, constant) => self.assign(to, constant),
             Op::Copy { to, from } => self.copy(to, from),
@@ -210,7 +214,9 @@ impl<'f> Lowering<'_, 'f> {
                 self.call(Runtime::WriteStack, &[]);
             }
             Op::RunScript(script) => {
-                self.call_with_constants(Runtime::RunScript, &[self.handle(Item::Script(script))]);
+                let (function, constants) =
+                    script_call(self.backend.program, &self.backend.data, script);
+                self.call_with_constants(function, &constants);
             }
         }
         None

@@ -74,7 +74,7 @@ impl Lowering {
         } else {
             let (_, first) = commands[0];
             self.builder.command(first, String::new)?;
-            self.builder.run_script(Script { numeral: self.numeral, commands });
+            self.builder.run_script(Script { numeral: self.numeral, commands, counters: None });
         }
         Ok(())
     }
@@ -107,7 +107,7 @@ impl Lowering {
             Event::EndLoop => self.end_loop(),
             Event::Repeat => {
                 let commands = vec![(ScriptCommand::Repeat, span)];
-                builder.run_script(Script { numeral: self.numeral, commands });
+                builder.run_script(Script { numeral: self.numeral, commands, counters: None });
             }
             Event::Fail(message) => {
                 let always = builder.constant(1);

@@ -42,6 +42,7 @@ pub struct Interpreter {
     /// commands it has started.
     pub progress: Option<i64>,
     pub vars: SecondaryMap<Var, i64>,
+    pub counters: SecondaryMap<Counter, i64>,
     pub deque: VecDeque<bool>,
     /// The blocks whose calls have not returned.
     pub frames: Vec<Block>,
@@ -69,6 +70,7 @@ impl Interpreter {
             values: Vec::new(),
             progress: None,
             vars: SecondaryMap::new(),
+            counters: SecondaryMap::new(),
             deque: VecDeque::new(),
             frames: Vec::new(),
             tape: Tape::new(program),
@@ -196,6 +198,9 @@ impl Interpreter {
                 }
             }
             Op::Step(_) => {}
+            Op::Increment(counter) => self.counters[counter] += 1,
+            Op::GetCounter(counter) => return done(self.counters[counter]),
+            Op::SetCounter(counter, value) => self.counters[counter] = self.value(value),
 
             Op::Assign(to, value) => self.tape.set(to, program.integers[value].clone()),
             Op::Copy { to, from } => self.tape.set(to, self.tape.get(from).clone()),

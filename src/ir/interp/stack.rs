@@ -2,6 +2,7 @@
 
 use super::{Host, Interpreter, Progress, Stop};
 use crate::ir::{Failure, Place, Script, ScriptCommand};
+use crate::shared::abi::script_counters::{COMMANDS, FINAL_HEIGHT, GREATEST_HEIGHT};
 use crate::shared::stack_code::{self, Command, Numeral, is_separator};
 use crate::source::Span;
 use dashu_int::{IBig, UBig};
@@ -96,6 +97,7 @@ impl Interpreter {
         let mut started = self.progress.unwrap_or(0) as usize;
         let command = if self.repetitions.is_empty() {
             let Some((command, _)) = script.commands.get(started) else {
+                self.update_counter(script, FINAL_HEIGHT, |_, height| height);
                 return Ok(Progress::Done(0));
             };
             started += 1;
@@ -105,10 +107,13 @@ impl Interpreter {
                 ScriptCommand::Repeat => Command::Repeat,
             })
         } else {
-            self.take_stack_command()
+            let command = self.take_stack_command();
+            self.update_counter(script, COMMANDS, |old, _| old + i64::from(command.is_some()));
+            command
         };
 
         let (_, span) = script.commands[started - 1];
+        let may_grow = matches!(command, Some(Command::Push(_) | Command::Subtract));
         match command {
             None => {}
             Some(Command::Push(value)) => self.push_integer(value),
@@ -124,7 +129,18 @@ impl Interpreter {
             }
             Some(Command::Fourth) => return Err(error(stack_code::FOURTH_COMMAND, span)),
         }
+        if may_grow {
+            self.update_counter(script, GREATEST_HEIGHT, i64::max);
+        }
         Ok(Progress::Unfinished)
+    }
+
+    /// `update` is given the counter's value and the stack's height.
+    fn update_counter(&mut self, script: &Script, which: u32, update: impl Fn(i64, i64) -> i64) {
+        if let Some(first) = script.counters {
+            let counter = &mut self.counters[first.plus(which)];
+            *counter = update(*counter, self.tape.cursor - self.tape.floor + 1);
+        }
     }
 
     /// Nothing at the end of an iteration.

@@ -3,6 +3,7 @@
 use super::OpenBlock;
 use super::tokens::{Line, Result};
 use crate::ir::*;
+use crate::shared::abi::script_counters;
 use crate::shared::stack_code::Numeral;
 use crate::source::Span;
 use cranelift_entity::EntityRef;
@@ -125,6 +126,9 @@ impl Reader<'_, '_> {
             "error_if" => self.fail_if(Failure::Error)?,
             "limit_if" => self.fail_if(Failure::Limit)?,
             "step" => Op::Step(self.text()?),
+            "increment" => Op::Increment(self.counters(1)?),
+            "get_counter" => Op::GetCounter(self.counters(1)?),
+            "set_counter" => Op::SetCounter(self.counters(1)?, self.value()?),
 
             "swap" => Op::Swap(self.place()?, self.place()?),
             "clamp" => Op::Clamp(self.place()?),
@@ -164,7 +168,18 @@ impl Reader<'_, '_> {
             let command = line.variant(&[ScriptCommand::Subtract, ScriptCommand::Repeat])?;
             Ok((command, Span::default()))
         })?;
-        Ok(Op::RunScript(self.program.scripts.push(Script { numeral, commands })))
+        let counters = match self.line.accept("with") {
+            true => Some(self.counters(script_counters::ALL)?),
+            false => None,
+        };
+        Ok(Op::RunScript(self.program.scripts.push(Script { numeral, commands, counters })))
+    }
+
+    /// The first of so many, which naming it brings into being.
+    fn counters(&mut self, count: u32) -> Result<Counter> {
+        let first = Counter::new(self.line.numbered("counter")?);
+        self.program.counters = self.program.counters.max(first.as_u32() + count);
+        Ok(first)
     }
 
     fn fail_if(&mut self, failure: Failure) -> Result<Op> {

@@ -42,7 +42,7 @@ impl Shape<'_> {
     }
 
     pub fn keeps_length(self) -> bool {
-        self.sweep.writes.len() == self.sweep.width.into()
+        self.sweep.writes.len() == usize::from(self.sweep.width)
     }
 
     /// Ones at this place in each cell of `width` bits.
