@@ -20,7 +20,7 @@
 //!
 //! With none, this is the pure core: front ends, optimiser and interpreter.
 //!
-//! - `native` adds `Source::compile`, with Cranelift, the linker and the runtime archives.
+//! - `native` adds `Source::compile` and `Source::profile`, with Cranelift, the linker and the runtime archives.
 //! - `cli`, the default, adds that and the command line.
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
@@ -62,6 +62,9 @@ mod backend;
 #[cfg(feature = "native")]
 mod link;
 
+#[cfg(feature = "native")]
+mod profile;
+
 mod pipeline;
 
 #[cfg(feature = "cli")]
@@ -76,6 +79,8 @@ pub use opt::Level;
 #[cfg(feature = "native")]
 pub use pipeline::{CompileOptions, Emit, Stage};
 pub use pipeline::{Explanation, Source};
+#[cfg(feature = "native")]
+pub use profile::{FunctionProfile, Profile};
 pub use source::Position;
 #[cfg(feature = "native")]
 pub use target::Target;
@@ -88,7 +93,7 @@ pub mod internals {
     macro_rules! expose {
         ($($name:ident),*) => { $(pub mod $name { pub use crate::$name::*; })* };
     }
-    expose!(backend, diagnostic, frontend, ir, link, opt, source, trace);
+    expose!(backend, diagnostic, frontend, ir, link, opt, profile, source, trace);
 
     #[cfg(feature = "cli")]
     pub use crate::cli::report::render;

@@ -152,6 +152,22 @@ pub trait Syntax {
     fn is_empty(&self) -> bool;
     fn explain(&self, listing: &mut Listing);
     fn lower(&self, builder: Builder) -> Result<(Program, View), TooLarge>;
+
+    /// In a language that has functions: the top level, and then each in the source's order.
+    fn functions(&self) -> Vec<Function> {
+        Vec::new()
+    }
+}
+
+/// Which of the source's commands belong to a function, for a profile.
+#[derive(Default)]
+pub struct Function {
+    pub name: Option<String>,
+    pub definition: Span,
+    /// Not those of a function inside it.
+    pub commands: Vec<Span>,
+    /// The commands that call it.
+    pub calls: Vec<Span>,
 }
 
 /// Returns nothing if there were errors.
@@ -193,7 +209,7 @@ pub fn lower(
         .ok()
 }
 
-fn report_too_large(span: Span, diagnostics: &mut Diagnostics) {
+pub fn report_too_large(span: Span, diagnostics: &mut Diagnostics) {
     let hint =
         "the code up to here is all that fits in memory; use loops or functions for what repeats";
     diagnostics.error(span, "the program is too large to compile", hint);

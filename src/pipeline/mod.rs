@@ -2,6 +2,8 @@
 
 #[cfg(feature = "native")]
 mod compile;
+#[cfg(feature = "native")]
+mod profile;
 
 #[cfg(feature = "native")]
 pub use compile::{CompileOptions, Emit, Stage};

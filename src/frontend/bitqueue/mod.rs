@@ -1,5 +1,6 @@
 //! BitQueue, by DivergentClouds: a queue of bits, and functions.
 
+mod functions;
 mod lex;
 mod lower;
 mod parse;
@@ -141,5 +142,9 @@ impl Syntax for Parsed<'_> {
 
     fn lower(&self, builder: Builder) -> Result<(Program, View), TooLarge> {
         Ok((lower::lower(self, builder)?, View::Queue))
+    }
+
+    fn functions(&self) -> Vec<super::Function> {
+        functions::functions(self)
     }
 }

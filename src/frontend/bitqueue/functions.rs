@@ -1,0 +1,44 @@
+//! Sorts the commands by function, for a profile.
+
+use super::{Command, Parsed};
+use crate::frontend::Function;
+use crate::ir::TOP_LEVEL;
+use cranelift_entity::EntityRef;
+
+pub fn functions(parsed: &Parsed) -> Vec<Function> {
+    // A function's index here is one more than its number.
+    let mut functions = vec![Function { name: Some(TOP_LEVEL.into()), ..Function::default() }];
+    for (id, function) in parsed.functions.iter() {
+        functions.push(Function {
+            name: (!function.is_anonymous()).then(|| parsed.name(id).into()),
+            definition: function.definition.unwrap_or_default(),
+            ..Function::default()
+        });
+    }
+
+    let mut current = 0;
+    // For each `End` to come, the function that goes on after it.
+    let mut outer = Vec::new();
+    for &(command, span) in &parsed.commands {
+        let (is_command, callee) = match command {
+            Command::End => (false, None),
+            Command::Function(id) => (parsed.functions[id].is_anonymous(), Some(id)),
+            Command::Call(id) => (true, Some(id)),
+            _ => (true, None),
+        };
+        if is_command {
+            functions[current].commands.push(span);
+            if let Some(id) = callee {
+                functions[id.index() + 1].calls.push(span);
+            }
+        }
+        match command {
+            Command::Test => outer.push(current),
+            Command::Function(id) => outer.push(std::mem::replace(&mut current, id.index() + 1)),
+            Command::End => current = outer.pop().expect("the parser pairs every end"),
+            _ => {}
+        }
+    }
+    functions.sort_by_key(|function| function.definition);
+    functions
+}

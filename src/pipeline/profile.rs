@@ -1,0 +1,66 @@
+//! From a source to the counts of a run.
+
+use super::{CompileOptions, Source};
+use crate::diagnostic::Diagnostics;
+use crate::error::Error;
+use crate::frontend;
+use crate::ir::builder::{Style, TooLarge};
+use crate::opt::{self, Level};
+use crate::profile::{self, Profile};
+use crate::shared::abi::COUNTERS_FILE;
+use crate::target::Target;
+use std::path::Path;
+use std::time::Duration;
+use std::{fs, io};
+
+impl Source {
+    /// Compiles the program for this machine with counters and these [limits](CompileOptions), and
+    /// has `run` run it. That is given the executable's bytes and a temporary folder, which must be
+    /// the program's current one. The counts are good however the program ends.
+    ///
+    /// ```no_run
+    /// # use esoc::{Language, Source, SourceOptions};
+    /// # fn run_in(_: &[u8], _: &std::path::Path) -> bool { true }
+    /// let source = Source::parse("a.bq", b"01000001.", SourceOptions::new(Language::BitQueue))?;
+    /// let (profile, _succeeded) = source.profile(None, None, run_in)?;
+    /// assert_eq!((profile.steps, profile.greatest_size), (9, 8));
+    /// # Ok::<(), esoc::Error>(())
+    /// ```
+    pub fn profile<T>(
+        &self,
+        time_limit: Option<Duration>,
+        memory_limit: Option<u64>,
+        run: impl FnOnce(&[u8], &Path) -> T,
+    ) -> Result<(Profile, T), Error> {
+        let no_target = || Error::Options("esoc cannot build for this machine".into());
+        let target = Target::host().ok_or_else(no_target)?;
+        let options = CompileOptions { time_limit, memory_limit, ..CompileOptions::new(target) };
+        options.check()?;
+
+        let (mut program, view) = self.lower(Style::Traced)?;
+        let plan = profile::instrument(&mut program, view).map_err(|TooLarge(span)| {
+            let mut diagnostics = Diagnostics::default();
+            frontend::report_too_large(span, &mut diagnostics);
+            Error::Program(diagnostics.into_report(&self.text))
+        })?;
+        // The passes keep every count. They make up for the runs that tracing took apart.
+        opt::optimise(&mut program, Level::Static);
+        let counters = program.counters as usize;
+        let executable = self.build(program, None, &options, |_| {})?;
+
+        let (counts, outcome) = with_counters(counters, |folder| run(&executable, folder))
+            .map_err(|error| Error::Build(format!("no temporary files: {error}")))?;
+        Ok((plan.read(&counts, &self.text, self.syntax().functions()), outcome))
+    }
+}
+
+fn with_counters<T>(count: usize, run: impl FnOnce(&Path) -> T) -> io::Result<(Vec<u64>, T)> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join(COUNTERS_FILE);
+    // A file with holes could find the disk full only when the program counts.
+    fs::write(&path, vec![0; count * size_of::<u64>()])?;
+    let outcome = run(folder.path());
+    let bytes = fs::read(path)?;
+    let words = bytes.as_chunks().0.get(..count).ok_or(io::ErrorKind::UnexpectedEof)?;
+    Ok((words.iter().copied().map(u64::from_le_bytes).collect(), outcome))
+}

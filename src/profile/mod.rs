@@ -1,0 +1,92 @@
+//! Exact counts of what a program does: adds counters to its IR, and reads them after a run.
+
+mod calls;
+mod gauge;
+mod instrument;
+
+pub use instrument::{Plan, instrument};
+
+use crate::frontend::Function;
+use crate::ir::{Counter, View};
+use crate::source::{Position, SourceText, Span};
+
+/// What a run did, in the steps that a [`Stepper`](crate::Stepper) would take.
+///
+/// A count of `u64::MAX` means at least that many.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Profile {
+    /// How many commands ran.
+    pub steps: u64,
+    /// The greatest size that the state had between two commands.
+    pub greatest_size: u64,
+    /// What that size counts, in words.
+    pub size_unit: &'static str,
+    /// The greatest [depth of calls](crate::Stepper::depth), in a language that has them.
+    pub greatest_depth: Option<u64>,
+    /// Where each command is and how often it ran, in the source's order. The commands of a 2bcmc
+    /// program that has no text of its own count towards the `*` that runs it.
+    pub commands: Vec<(Position, u64)>,
+    /// In a language that has functions: the top level, and then each in the source's order.
+    pub functions: Vec<FunctionProfile>,
+}
+
+/// One function's part in a [`Profile`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FunctionProfile {
+    /// Nothing if it is anonymous. The top level is `top_level`.
+    pub name: Option<String>,
+    /// Where its definition starts.
+    pub position: Position,
+    /// How often it was called.
+    pub calls: u64,
+    /// How many of its own commands ran, which leaves out those of any function inside it.
+    pub steps: u64,
+}
+
+fn sum(counts: impl Iterator<Item = u64>) -> u64 {
+    counts.fold(0, u64::saturating_add)
+}
+
+impl Plan {
+    /// `counts` has the final value of each counter.
+    pub fn read(&self, counts: &[u64], source: &SourceText, functions: Vec<Function>) -> Profile {
+        let value = |counter: &Counter| counts[counter.as_u32() as usize];
+        let index_of = |span: Span| self.commands.partition_point(|other| other.start < span.start);
+        let mut runs = vec![0u64; self.commands.len()];
+        for (span, counter) in &self.counted {
+            let runs = &mut runs[index_of(*span)];
+            *runs = runs.saturating_add(value(counter));
+        }
+        let runs_of = |spans: &[Span]| sum(spans.iter().map(|&span| runs[index_of(span)]));
+        let functions =
+            functions.into_iter().enumerate().map(|(index, function)| FunctionProfile {
+                position: source.position(function.definition),
+                // The top level is started rather than called.
+                calls: if index == 0 { 1 } else { runs_of(&function.calls) },
+                steps: runs_of(&function.commands),
+                name: function.name,
+            });
+
+        let greatest = |counters: &Vec<Counter>| counters.iter().map(value).max().unwrap_or(0);
+        let size = sum(self.sizes.iter().map(greatest));
+        let (greatest_size, size_unit) = match self.view {
+            View::Queue => (size, "bits in the queue"),
+            View::Deque { .. } => (size, "bits in the deque"),
+            View::Tape { .. } => (size, "cells from the first pebble to the last"),
+            // So many on each side, and the first.
+            View::Cells => (size + 1, "cells reached"),
+            View::Stack => (size, "integers on the stack"),
+        };
+        let positions = self.commands.iter().map(|&span| source.position(span));
+        Profile {
+            steps: sum(runs.iter().copied()),
+            greatest_size,
+            size_unit,
+            greatest_depth: matches!(self.view, View::Queue).then(|| value(&self.greatest_depth)),
+            functions: functions.collect(),
+            commands: positions.zip(runs.iter().copied()).collect(),
+        }
+    }
+}
