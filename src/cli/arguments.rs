@@ -16,6 +16,7 @@ Examples:
   esoc explain golf.bito                     list the commands in words
   esoc trace count.bitdeque --steps 40       watch the state change
   esoc trace tag.bq --picture tag.png        draw the run
+  esoc profile tag.bq                        count the steps of each line
 
 Exit status: 0; 1 for a bad program or a failed build; 2 for bad usage.
 A compiled program exits with 0; 1 for a run-time error; 3 at a limit.";
@@ -43,6 +44,8 @@ pub enum Subcommand {
     Explain(SourceArguments),
     /// Run a program step by step, showing its state on stderr or drawing it
     Trace(Trace),
+    /// Run a program with counters, and report on stderr where its steps went
+    Profile(Profile),
     /// Turn a Bito or 2bcmc source into its packed form
     Pack(Convert),
     /// Turn a packed Bito or 2bcmc program into text
@@ -111,6 +114,12 @@ pub struct Run {
     /// The LLD to link Windows and macOS executables with
     #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
     pub linker: Option<PathBuf>,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+pub struct Limits {
     /// Make the program stop, with status 3, after this much wall-clock time
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub time_limit: Option<Duration>,
@@ -147,6 +156,17 @@ pub struct Trace {
     /// Show the state only when the first command on this line is about to run
     #[arg(long, value_name = "LINE")]
     pub at_line: Option<u32>,
+}
+
+#[derive(Args)]
+pub struct Profile {
+    #[command(flatten)]
+    pub source: SourceArguments,
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Also write all the counts to this file, as JSON
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub json: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -70,8 +70,8 @@ fn compile_options(arguments: &Run) -> Result<CompileOptions> {
     options.native_cpu = arguments.cpu == Cpu::Native;
     options.symbols = arguments.symbols;
     options.linker = arguments.linker.clone();
-    options.time_limit = arguments.time_limit;
-    options.memory_limit = arguments.memory_limit;
+    options.time_limit = arguments.limits.time_limit;
+    options.memory_limit = arguments.limits.memory_limit;
     options.check()?;
     Ok(options)
 }

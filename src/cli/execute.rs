@@ -1,35 +1,54 @@
 //! Runs an executable that is in memory.
 
+use super::interrupts::{self, Interrupts};
 use std::io;
-use std::process::{Command, ExitCode};
+use std::path::Path;
+use std::process::{Command, ExitCode, ExitStatus};
 
-/// Becomes the program, so that signals and the exit status are its own and no file is left.
-#[cfg(target_os = "linux")]
+/// Gives the program this process's streams, and ends as it does.
 pub fn execute(executable: &[u8], name: &str) -> io::Result<ExitCode> {
+    // Becoming the program makes signals and the exit status its own, and leaves no file.
+    #[cfg(target_os = "linux")]
+    if let Ok((_file, mut command)) = from_memory(executable, name) {
+        let _refused = std::os::unix::process::CommandExt::exec(&mut command);
+    }
+    let interrupts = Interrupts::pass_on();
+    let folder = tempfile::tempdir()?;
+    let status = run_in(folder.path(), executable, name, &interrupts)?;
+    drop((folder, interrupts));
+    Ok(interrupts::end_like(status))
+}
+
+/// Runs the program in a temporary folder, and waits for it.
+pub fn run_in(
+    folder: &Path,
+    executable: &[u8],
+    #[cfg_attr(not(target_os = "linux"), expect(unused))] name: &str,
+    interrupts: &Interrupts,
+) -> io::Result<ExitStatus> {
+    #[cfg(target_os = "linux")]
+    if let Ok((_file, mut command)) = from_memory(executable, name)
+        && let Ok(status) = interrupts.run(command.current_dir(folder))
+    {
+        return Ok(status);
+    }
+    let path = folder.join(format!("program{}", std::env::consts::EXE_SUFFIX));
+    super::files::write_file(&path, executable, true)?;
+    interrupts.run(Command::new(std::path::absolute(path)?).current_dir(folder))
+}
+
+/// The command works while the file is open, but not in a sandbox that has no `/proc` or forbids
+/// running from memory.
+#[cfg(target_os = "linux")]
+fn from_memory(executable: &[u8], name: &str) -> io::Result<(std::fs::File, Command)> {
     use rustix::fs::{MemfdFlags, memfd_create};
     use std::io::Write;
     use std::os::{fd::AsRawFd, unix::process::CommandExt};
 
-    let replace_process = || {
-        // It must stay open: where the kernel starts an emulator instead, that opens it by name.
-        let mut file = std::fs::File::from(memfd_create("esoc-program", MemfdFlags::empty())?);
-        file.write_all(executable)?;
-        Err(Command::new(format!("/proc/self/fd/{}", file.as_raw_fd())).arg0(name).exec())
-    };
-    // Some sandboxes have no `/proc`, or forbid running from memory.
-    replace_process().or_else(|_: io::Error| spawn(executable))
-}
-
-#[cfg(not(target_os = "linux"))]
-pub fn execute(executable: &[u8], _name: &str) -> io::Result<ExitCode> {
-    spawn(executable)
-}
-
-fn spawn(executable: &[u8]) -> io::Result<ExitCode> {
-    let folder = tempfile::tempdir()?;
-    let path = folder.path().join(format!("program{}", std::env::consts::EXE_SUFFIX));
-    super::files::write_file(&path, executable, true)?;
-    let status = Command::new(&path).status()?;
-    // 130 is what a shell reports for a program that was interrupted.
-    Ok(ExitCode::from(status.code().and_then(|code| u8::try_from(code).ok()).unwrap_or(130)))
+    // It must stay open: where the kernel starts an emulator instead, that opens it by name.
+    let mut file = std::fs::File::from(memfd_create("esoc-program", MemfdFlags::empty())?);
+    file.write_all(executable)?;
+    let mut command = Command::new(format!("/proc/self/fd/{}", file.as_raw_fd()));
+    command.arg0(name);
+    Ok((file, command))
 }

@@ -16,14 +16,12 @@ pub fn write(out: &mut dyn std::io::Write) -> std::io::Result<()> {
         let name = subcommand.get_name();
         writeln!(out, ".TP\n\\fBesoc {name}\\fR\n{}", subcommand.get_about().unwrap_or_default())?;
     }
-    if let Some(trace) = command.find_subcommand("trace") {
+    for name in ["trace", "profile"] {
+        let subcommand = command.find_subcommand(name).expect("it is a command");
         let mut options = Vec::new();
-        clap_mangen::Man::new(trace.clone()).render_options_section(&mut options)?;
-        out.write_all(
-            String::from_utf8_lossy(&options)
-                .replace(".SH OPTIONS", ".SH \"OPTIONS OF TRACE\"")
-                .as_bytes(),
-        )?;
+        clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut options)?;
+        let heading = format!(".SH \"OPTIONS OF {}\"", name.to_uppercase());
+        write!(out, "{}", String::from_utf8_lossy(&options).replace(".SH OPTIONS", &heading))?;
     }
     let examples = arguments::EXAMPLES.split_once('\n').unwrap_or_default().1;
     writeln!(out, ".SH EXAMPLES\n.nf\n{}\n.fi", examples.replace('-', "\\-").replace('\'', "\\(aq"))

@@ -19,7 +19,7 @@ pub fn explain(error: &clap::Error, words: &[String]) -> Option<String> {
     let operands = operands(&esoc, words);
 
     if is_command(words.first()?) {
-        let takes_one_source = ["build", "run", "explain", "trace", "pack", "unpack"];
+        let takes_one_source = ["build", "run", "explain", "trace", "profile", "pack", "unpack"];
         let &[_, first, second, ..] = &operands[..] else { return None };
         let applies = takes_one_source.contains(&words[0].as_str());
         return applies.then(|| too_many_sources(words, first, second));
@@ -67,7 +67,7 @@ fn too_many_sources(words: &[String], first: usize, second: usize) -> String {
     let advice = if options_by_name(Path::new(&words[second])).is_some() {
         let alone = command_line(&words[..second]);
         format!("type {alone}, and then the same for {extra}")
-    } else if matches!(words[0].as_str(), "run" | "trace") {
+    } else if matches!(words[0].as_str(), "run" | "trace" | "profile") {
         "a program takes no arguments, so give it input with `<` or a pipe".into()
     } else if words[0] == "explain" {
         format!("type {}", command_line(&words[..second]))

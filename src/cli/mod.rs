@@ -8,10 +8,12 @@ mod failure;
 mod files;
 mod input;
 mod inspect;
+mod interrupts;
 mod manual;
 mod mistakes;
 mod output;
 mod process;
+mod profile;
 mod progress;
 mod quantities;
 pub(crate) mod report;
@@ -38,6 +40,7 @@ pub fn main() -> ExitCode {
         Subcommand::Check(arguments) => Ok(inspect::check(&arguments)),
         Subcommand::Explain(source) => inspect::explain(&source),
         Subcommand::Trace(arguments) => trace::trace(&arguments),
+        Subcommand::Profile(arguments) => profile::profile(&arguments),
         Subcommand::Pack(arguments) => inspect::pack(&arguments),
         Subcommand::Unpack(arguments) => inspect::unpack(&arguments),
         Subcommand::Targets => build::list_targets(),

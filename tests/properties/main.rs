@@ -9,3 +9,4 @@ mod fuzz;
 mod generate;
 mod integers;
 mod leaps;
+mod profiles;

@@ -1,0 +1,93 @@
+//! Signals.
+
+use libc::{SIG_DFL, SIG_IGN, c_int, sighandler_t};
+use std::io;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, ExitCode, ExitStatus};
+use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
+
+const REQUESTS_TO_STOP: [c_int; 4] = [libc::SIGHUP, libc::SIGINT, libc::SIGTERM, libc::SIGALRM];
+
+/// The program's process while it runs, or 0.
+static PROGRAM: AtomicI32 = AtomicI32::new(0);
+/// The latest request, or 0.
+static REQUEST: AtomicI32 = AtomicI32::new(0);
+
+/// While this exists, a request to stop goes to the program instead of ending esoc.
+pub struct Interrupts {
+    caught: Vec<c_int>,
+}
+
+extern "C" fn on_signal(signal: c_int) {
+    REQUEST.store(signal, SeqCst);
+    pass_request_on();
+}
+
+/// The program may get a terminal's Ctrl-C twice, which makes no difference to it.
+fn pass_request_on() {
+    if let (program @ 1.., signal @ 1..) = (PROGRAM.load(SeqCst), REQUEST.load(SeqCst)) {
+        // SAFETY: the call touches no memory, and a signal handler may make it.
+        unsafe { libc::kill(program, signal) };
+    }
+}
+
+/// Returns the previous one.
+fn set_handler(signal: c_int, handler: sighandler_t) -> sighandler_t {
+    // SAFETY: the only handler that is given does nothing that a handler may not.
+    unsafe { libc::signal(signal, handler) }
+}
+
+impl Interrupts {
+    pub fn pass_on() -> Self {
+        let mut caught = Vec::new();
+        for signal in REQUESTS_TO_STOP {
+            // What `nohup` or a shell told esoc to ignore, the program ignores too.
+            match set_handler(signal, on_signal as *const () as sighandler_t) {
+                SIG_IGN => _ = set_handler(signal, SIG_IGN),
+                _ => caught.push(signal),
+            }
+        }
+        Self { caught }
+    }
+
+    pub fn run(&self, command: &mut Command) -> io::Result<ExitStatus> {
+        #[cfg(target_os = "linux")]
+        end_with_parent(command);
+        let mut program = command.spawn()?;
+        PROGRAM.store(program.id() as i32, SeqCst);
+        pass_request_on();
+        let status = program.wait();
+        PROGRAM.store(0, SeqCst);
+        status
+    }
+}
+
+impl Drop for Interrupts {
+    fn drop(&mut self) {
+        for &signal in &self.caught {
+            set_handler(signal, SIG_DFL);
+        }
+    }
+}
+
+/// Even if esoc is killed outright.
+#[cfg(target_os = "linux")]
+fn end_with_parent(command: &mut Command) {
+    // SAFETY: between `fork` and `exec` this makes one system call, which touches no memory.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(command, || {
+            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
+            Ok(())
+        })
+    };
+}
+
+/// Ends by the same request to stop as the program did, which is how a shell learns of it.
+pub fn end_like(status: ExitStatus) -> ExitCode {
+    let signal = status.signal().unwrap_or(0);
+    if REQUESTS_TO_STOP.contains(&signal) {
+        // SAFETY: the call touches no memory.
+        unsafe { libc::raise(signal) };
+    }
+    ExitCode::from(status.code().unwrap_or(128 + signal) as u8)
+}

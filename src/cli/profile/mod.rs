@@ -1,0 +1,44 @@
+//! `esoc profile`.
+
+mod json;
+mod lines;
+mod text;
+
+use super::execute::run_in;
+use super::failure::{Result, failed};
+use super::files::describe;
+use super::input::Input;
+use super::interrupts::{Interrupts, end_like};
+use super::output::Destination;
+use super::progress::ProgressLine;
+use super::{arguments, report};
+
+pub fn profile(arguments: &arguments::Profile) -> Result {
+    let input = Input::load(&arguments.source)?;
+    let destination = match &arguments.json {
+        Some(path) => Some(Destination::new(path, Some(&input))?),
+        None => None,
+    };
+    let source = input.parse()?;
+    let name = input.short_name();
+
+    let line = ProgressLine::start();
+    line.enter("adding counters");
+    let limits = &arguments.limits;
+    let profiled = source.profile(limits.time_limit, limits.memory_limit, |executable, folder| {
+        drop(line);
+        let interrupts = Interrupts::pass_on();
+        (run_in(folder, executable, &name, &interrupts), interrupts)
+    });
+    let (profile, (status, interrupts)) = profiled.map_err(|error| input.explain(error))?;
+    let status =
+        status.map_err(|error| failed(format!("cannot run the program: {}", describe(&error))))?;
+
+    // A run may have taken hours, so the file is written before a second Ctrl-C can lose it.
+    let written = destination
+        .map(|destination| destination.write(&json::report(&name, &profile, status.code()), false));
+    drop(interrupts);
+    report::show(&text::report(&name, &source.to_text(), &profile));
+    written.transpose()?;
+    Ok(end_like(status))
+}
