@@ -13,7 +13,7 @@ pub struct Peak {
 
 impl Peak {
     pub fn new(program: &mut Program) -> Self {
-        Self { var: program.add_var("peak", Type::Word), counter: program.add_counters(1) }
+        Self { var: add_word(program, "peak"), counter: program.add_counters(1) }
     }
 
     pub fn raise_to(self, builder: &mut Builder, value: Value) {
@@ -22,6 +22,11 @@ impl Peak {
         builder.set(self.var, new);
         builder.emit(Op::SetCounter(self.counter, new));
     }
+}
+
+/// The IR's text needs each variable to have a name of its own.
+fn add_word(program: &mut Program, name: &str) -> Var {
+    program.add_var(&format!("{name}{}", program.vars.len()), Type::Word)
 }
 
 fn greater(builder: &mut Builder, a: Value, b: Value) -> Value {
@@ -67,7 +72,7 @@ impl Gauge {
         };
         let new = |quantity| Self {
             quantity,
-            level: program.add_var("level", Type::Word),
+            level: add_word(program, "level"),
             peak: Peak::new(program),
             other_peaks: Vec::new(),
             has_risen: false,
