@@ -16,7 +16,7 @@ fn stepping(name: &str, source: impl AsRef<[u8]>) -> Workspace {
 }
 
 fn debug(workspace: &Workspace, script: &str) -> String {
-    gdb(&workspace.path(""), script)
+    gdb(&workspace.path(""), "program", script)
 }
 
 #[track_caller]

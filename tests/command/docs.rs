@@ -1,7 +1,9 @@
 //! The commands in the manual work, and print what it says.
 
 use crate::common::cases::root;
+use crate::common::gdb::gdb;
 use crate::common::process::run;
+use crate::common::tools::has_tool;
 use crate::workspace::Workspace;
 use std::path::Path;
 
@@ -23,6 +25,17 @@ fn shell(workspace: &Workspace, script: &str) -> String {
     String::from_utf8(outcome.stdout).unwrap()
 }
 
+/// The page may leave lines of gdb's output out.
+fn check_gdb_session(workspace: &Workspace, session: &str) {
+    let (start, rest) = session.split_once('\n').unwrap();
+    let commands: Vec<&str> = rest.lines().filter_map(|line| line.strip_prefix("(gdb) ")).collect();
+    let output = gdb(&workspace.path(""), start.rsplit(' ').next().unwrap(), &commands.join("\n"));
+    let mut printed = output.lines();
+    for shown in rest.lines().filter(|line| !line.starts_with("(gdb) ")) {
+        assert!(printed.any(|line| line == shown), "no {shown:?} in\n{output}");
+    }
+}
+
 #[test]
 fn every_example_of_using_esoc_holds() {
     let pages = ["docs", "docs/languages"]
@@ -39,6 +52,11 @@ fn every_example_of_using_esoc_holds() {
         for script in blocks(&text, "sh").into_iter().filter(|script| script.contains("esoc ")) {
             shell(&workspace, script);
             tried += 1;
+        }
+        for session in blocks(&text, "gdb") {
+            if has_tool("gdb", "the manual's session in gdb") {
+                check_gdb_session(&workspace, session);
+            }
         }
         for session in blocks(&text, "console") {
             let (commands, output): (Vec<&str>, Vec<&str>) =

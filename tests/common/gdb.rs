@@ -5,12 +5,12 @@ use std::path::Path;
 use std::process::Command;
 
 /// Runs a script of gdb's commands on `program` in `folder`. Returns all that gdb printed.
-pub fn gdb(folder: &Path, script: &str) -> String {
+pub fn gdb(folder: &Path, program: &str, script: &str) -> String {
     std::fs::write(folder.join("script.gdb"), script).unwrap();
     let mut command = Command::new("gdb");
     command.current_dir(folder).env("LC_ALL", "C.UTF-8");
     command.args(["-batch", "-nx", "-iex", "add-auto-load-safe-path ."]);
-    let outcome = run(command.args(["-x", "script.gdb", "program"]), "");
+    let outcome = run(command.args(["-x", "script.gdb", program]), "");
     String::from_utf8(outcome.stdout).unwrap() + &outcome.stderr
 }
 

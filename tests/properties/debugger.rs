@@ -46,7 +46,7 @@ fn assert_stops(subject: &Subject, line: u32, resume: &str, expected: &[&str]) {
     let folder = build(subject, Target::host().unwrap(), Level::None);
     let kind = if resume == "step" { "tbreak" } else { "break" };
     let script = format!("{kind} program:{line}\n{}", log_of_stops(expected.len(), resume));
-    let output = gdb(folder.path(), &script);
+    let output = gdb(folder.path(), "program", &script);
     assert_eq!(marked(&output), expected, "line {line} of {subject}\n{output}");
 }
 
