@@ -18,14 +18,15 @@ mod symbols;
 
 pub use layout::UnitSizes;
 
-use crate::ir::{Program, View};
-use crate::source::SourceText;
+use crate::ir::{Program, View, steps};
+use crate::source::{SourceText, Span};
 use crate::target::Target;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::{CodegenError, Context};
 use data::Data;
 use layout::Layout;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use std::time::Duration;
 
 #[derive(Clone, Copy)]
@@ -77,6 +78,8 @@ pub struct Backend<'a> {
     /// Its offset in the data.
     bytecode: Option<i64>,
     tables: debug::Tables,
+    /// For stepping, the first command on each line.
+    line_starts: FxHashSet<Span>,
 }
 
 impl<'a> Backend<'a> {
@@ -93,8 +96,12 @@ impl<'a> Backend<'a> {
             true => debug::Tables::in_units(program, &layout),
             false => debug::Tables::default(),
         };
+        let line_starts = match settings.stepping {
+            Some(_) => steps::starting_lines(program, source),
+            None => FxHashSet::default(),
+        };
         let isa = isa::new(&settings)?;
-        Ok(Self { program, source, settings, isa, layout, data, bytecode, tables })
+        Ok(Self { program, source, settings, isa, layout, data, bytecode, tables, line_starts })
     }
 
     pub fn object(&self) -> Result<Vec<u8>> {

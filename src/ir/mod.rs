@@ -35,6 +35,7 @@ mod op;
 #[cfg(feature = "internals")]
 pub mod parse;
 mod print;
+pub mod steps;
 mod sweep;
 mod tables;
 pub mod verify;

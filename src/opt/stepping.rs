@@ -11,32 +11,19 @@
 
 use super::inline;
 use crate::ir::call_kinds::{CallKind, CallKinds};
-use crate::ir::{Block, Op, Program, Terminator, graph};
-use crate::source::{SourceText, Span};
-use rustc_hash::FxHashMap;
+use crate::ir::{Program, Terminator, steps};
+use crate::source::SourceText;
 
 pub fn run(program: &mut Program, source: &SourceText) {
     let kinds = CallKinds::new(program);
-    let blocks = graph::postorder(program);
-    let mut first_on_line: FxHashMap<u32, Span> = FxHashMap::default();
-    for span in steps(program, &blocks) {
-        let first = first_on_line.entry(source.position(span).line).or_insert(span);
-        *first = span.min(*first);
-    }
-    let starts_line = |span| first_on_line[&source.position(span).line] == span;
-
-    for block in blocks {
+    let starting_lines = steps::starting_lines(program, source);
+    for block in program.blocks.keys() {
         if let Some(callee) = program.blocks[block].terminator.callee()
             && let Some(way) = kinds.way_to_return(program, block)
-            && !steps(program, &way).any(starts_line)
+            && !steps::in_blocks(program, &way).any(|step| starting_lines.contains(&step))
         {
             program.blocks[block].terminator = Terminator::Jump(callee);
         }
     }
     inline::run_on(program, |block| kinds.of(block) == CallKind::None);
-}
-
-fn steps(program: &Program, blocks: &[Block]) -> impl Iterator<Item = Span> {
-    let insts = blocks.iter().flat_map(|&block| &program.blocks[block].insts);
-    insts.filter(|inst| matches!(inst.op, Op::Step(_))).map(|inst| inst.span)
 }

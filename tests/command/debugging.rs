@@ -91,6 +91,11 @@ fn a_jump_into_a_line_stops_step_but_not_at_a_breakpoint() {
         ["1 register 0  deque empty", "2 register 1  deque empty", "3 register 1  deque 1"];
     assert_stops(&workspace, "tbreak p.bdq:1", "step", &expected);
     assert_stops(&workspace, "break p.bdq:2", "continue", &[]);
+
+    let workspace = stepping("p.bq", ":f(>g 0 >g 0)\n:g 1\n>f #");
+    let output = debug(&workspace, &format!("tbreak 3\n{}", log_of_stops(9, "step")));
+    let lines: String = marked(&output).iter().map(|log| &log[..1]).collect();
+    assert_eq!(lines, "3121213", "{output}");
 }
 
 #[test]

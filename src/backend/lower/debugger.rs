@@ -11,12 +11,27 @@ use cranelift_codegen::ir::{Block, ExternalName, GlobalValueData, InstBuilder, V
 use std::mem::offset_of;
 
 impl Lowering<'_, '_> {
-    /// The position is stored before the place to stop, so that it is there to be read. The second
-    /// store makes that place an instruction of its own, even if the command needs none.
-    pub(super) fn step(&mut self) {
+    pub(super) fn step(&mut self, starts_block: bool) {
         if self.backend.settings.stepping.is_none() {
             return;
         }
+        if !starts_block || self.backend.line_starts.contains(&self.span) {
+            return self.place_to_stop();
+        }
+        // Control may enter the line here. A debugger can stop here only if this comes later in
+        // memory than the line's first command, and cold blocks come last.
+        let [aside, after] = [(); 2].map(|()| self.builder.create_block());
+        self.ins().jump(aside, &[]);
+        self.builder.set_cold_block(aside);
+        self.start_sealed(aside);
+        self.place_to_stop();
+        self.ins().jump(after, &[]);
+        self.start_sealed(after);
+    }
+
+    /// The position is stored before the place to stop, so that it is there to be read. The second
+    /// store makes that place an instruction of its own, even if the command needs none.
+    fn place_to_stop(&mut self) {
         let record = self.address_of_record();
         let position = self.word(self.position());
         self.store(record, offset_of!(Record, position) as i32, position);

@@ -189,7 +189,7 @@ impl<'f> Lowering<'_, 'f> {
             Op::FailIf { condition, failure, message } => {
                 self.fail_if(value(condition), failure, message)
             }
-            Op::Step(_) => self.step(),
+            Op::Step(_) => self.step(earlier.is_empty()),
             Op::Increment(counter) => self.increment(counter),
             Op::GetCounter(counter) => return Some(self.get_counter(counter)),
             Op::SetCounter(counter, new) => self.set_counter(counter, value(new)),
