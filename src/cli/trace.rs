@@ -89,7 +89,10 @@ impl Tracer {
                 return Ok(ending);
             }
             self.steps += 1;
-            let is_sampled = || self.sampled.is_none() || self.sampled == self.stepper.position();
+            let is_sampled = || {
+                self.sampled.is_none()
+                    || self.sampled == self.stepper.position() && self.stepper.starts_line()
+            };
             if self.steps >= self.from && is_sampled() {
                 self.show_step(&mut output).map_err(Error::Write)?;
             }

@@ -10,15 +10,16 @@ pub use picture::{Image, Picture};
 use crate::error::Error;
 use crate::ir::call_kinds::{CallKind, CallKinds};
 use crate::ir::interp::Interpreter;
-use crate::ir::{Op, Program, View};
+use crate::ir::{Block, Op, Program, View};
 use crate::shared::stack_code::Command;
 use crate::show::abbreviated_number;
 use crate::source::{Position, SourceText};
 use host::{Streams, StreamsState};
+use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::io::{BufRead, Write};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// What an interpreted program may use.
 #[derive(Clone, Copy)]
@@ -73,6 +74,7 @@ pub struct Stepper {
     text: Arc<SourceText>,
     program: Arc<Program>,
     call_kinds: Arc<CallKinds>,
+    line_starts: Arc<OnceLock<FxHashSet<(Block, usize)>>>,
     view: View,
     interpreter: Interpreter,
     /// How many of the interpreter's frames are [waiting](CallKind::Waiting).
@@ -90,6 +92,7 @@ impl Stepper {
             text,
             interpreter: Interpreter::new(&program, Budget::USUAL.memory),
             depth: 0,
+            line_starts: Arc::default(),
             call_kinds: Arc::new(CallKinds::new(&program)),
             program: Arc::new(program),
             view,
@@ -165,12 +168,33 @@ impl Stepper {
         matches!(self.view, View::Queue).then_some(self.depth)
     }
 
+    /// Whether the command that is about to run is the first on its line, and so is where a
+    /// breakpoint on that line stops. Later ones may have the same position.
+    pub fn starts_line(&self) -> bool {
+        let line_starts = self.line_starts.get_or_init(|| line_starts(&self.program, &self.text));
+        let place = (self.interpreter.block, self.interpreter.values.len());
+        self.is_before_command && line_starts.contains(&place)
+    }
+
     /// The first of the commands on this line that could ever run.
     pub fn first_command_on(&self, line: u32) -> Option<Position> {
         let insts = self.program.blocks.values().flat_map(|data| &data.insts);
         let commands = insts.filter(|inst| matches!(inst.op, Op::Step(_)));
         commands.map(|inst| self.text.position(inst.span)).filter(|at| at.line == line).min()
     }
+}
+
+/// The block and index of the first step on each line.
+fn line_starts(program: &Program, text: &SourceText) -> FxHashSet<(Block, usize)> {
+    let mut steps = Vec::new();
+    for (block, data) in program.blocks.iter() {
+        let insts =
+            data.insts.iter().enumerate().filter(|(_, inst)| matches!(inst.op, Op::Step(_)));
+        steps.extend(insts.map(|(index, inst)| (inst.span, block, index)));
+    }
+    steps.sort_unstable();
+    steps.dedup_by_key(|(span, ..)| text.position(*span).line);
+    steps.into_iter().map(|(_, block, index)| (block, index)).collect()
 }
 
 /// A command is one of the source's, or one of stack code that is only known at run time.
