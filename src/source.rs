@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+
 /// Columns are counted from the nearest of these, so that a huge line costs no more than others.
 const CHECKPOINT_BYTES: usize = 64;
 

@@ -5,6 +5,7 @@ mod bitdeque;
 mod bito;
 mod bitqueue;
 mod characters;
+mod notation;
 mod pebbles;
 mod two_bcmc;
 
@@ -54,6 +55,11 @@ impl Language {
     pub fn has_packed_form(self) -> bool {
         description(self).packing.is_some()
     }
+
+    /// Whether its programs can also be written in esoc's notation, with names and comments.
+    pub fn has_notation(self) -> bool {
+        description(self).has_notation
+    }
 }
 
 /// All that the rest of the compiler knows about a language.
@@ -65,6 +71,7 @@ pub struct Description {
     /// Whether its output is bits, which an [`OutputFormat`] applies to.
     pub writes_bits: bool,
     pub packing: Option<Packing>,
+    pub has_notation: bool,
     parse: for<'s> fn(&'s SourceText, SourceOptions, &mut Diagnostics) -> Box<dyn Syntax + 's>,
 }
 
@@ -126,12 +133,20 @@ pub struct SourceOptions {
     pub output_format: Option<OutputFormat>,
     /// Whether it is in the language's packed form.
     pub packed: bool,
+    /// Whether it is in the [notation](Language::has_notation).
+    pub notation: bool,
 }
 
 impl SourceOptions {
     /// For text in the default dialect.
     pub fn new(language: Language) -> Self {
-        Self { language, dialect: Dialect::Spec, output_format: None, packed: false }
+        Self {
+            language,
+            dialect: Dialect::Spec,
+            output_format: None,
+            packed: false,
+            notation: false,
+        }
     }
 
     /// How many bits of output make a character, if they are grouped.
@@ -156,6 +171,16 @@ pub trait Syntax {
     /// In a language that has functions: the top level, and then each in the source's order.
     fn functions(&self) -> Vec<Function> {
         Vec::new()
+    }
+
+    /// In a language that has a notation: the standard source, with nothing in it to spare.
+    fn assemble(&self) -> Option<String> {
+        None
+    }
+
+    /// In a language that has a notation: the program in it.
+    fn disassemble(&self) -> Option<String> {
+        None
     }
 }
 

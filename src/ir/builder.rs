@@ -72,6 +72,13 @@ impl Builder {
         self.check_size(span)
     }
 
+    /// For commands that can never run, and get no code.
+    pub fn note_skipped(&mut self, commands: Vec<Span>) {
+        if self.is_traced() {
+            self.program.commands.extend(commands);
+        }
+    }
+
     /// No [`Value`] may be kept across this.
     pub fn split_if_long(&mut self) {
         if self.code.len() >= USUAL_BLOCK_LENGTH {

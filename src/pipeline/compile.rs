@@ -209,12 +209,14 @@ impl Source {
     fn origins(&self) -> impl Fn(Span) -> String + Sync {
         let mut commands: Vec<(u32, String)> = Vec::new();
         self.syntax().explain(&mut |span, _, text| {
-            // The commands of a decoded program are all at its `*`, which comes first.
-            if commands.last().is_none_or(|&(start, _)| start < span.start) {
+            // The commands of a decoded program may all be at its `*`, which comes first.
+            if commands.last().is_none_or(|&(start, _)| start != span.start) {
                 let words: Vec<&str> = text.trim_end_matches(':').split_whitespace().collect();
                 commands.push((span.start, words.join(" ")));
             }
         });
+        commands.sort_by_key(|&(start, _)| start);
+        commands.dedup_by_key(|&mut (start, _)| start);
         move |span| {
             let position = self.text.position(span);
             match commands.partition_point(|&(start, _)| start <= span.start) {

@@ -15,7 +15,7 @@ use crate::ir::builder::Style;
 use crate::ir::{Program, View};
 use crate::opt::{self, Level};
 use crate::show::printable;
-use crate::source::{Position, SourceText};
+use crate::source::{MAX_SOURCE_BYTES, Position, SourceText};
 use crate::trace::{self, Budget, Ending, Reporter, Stepper};
 use std::io::{BufRead, Write};
 use std::sync::Arc;
@@ -54,8 +54,8 @@ pub struct Explanation<'a> {
 }
 
 impl Source {
-    /// The most bytes that a source may have, after unpacking.
-    pub const MAX_BYTES: usize = 64 << 20;
+    /// The most bytes that a source may have, also after unpacking or assembling.
+    pub const MAX_BYTES: usize = MAX_SOURCE_BYTES;
 
     /// Decodes and checks a source. `name` is what the program's run-time messages call it.
     pub fn parse(name: &str, bytes: &[u8], options: SourceOptions) -> Result<Self, Error> {
@@ -109,7 +109,38 @@ impl Source {
     /// # Ok::<(), esoc::Error>(())
     /// ```
     pub fn pack(&self) -> Result<Vec<u8>, Error> {
-        Ok((packing_of(self.options.language)?.pack)(&self.text))
+        let pack = packing_of(self.options.language)?.pack;
+        if !self.options.notation {
+            return Ok(pack(&self.text));
+        }
+        // The packed form can be the shorter for having symbols that text lacks.
+        let for_packing =
+            Self { options: SourceOptions { packed: true, ..self.options }, ..self.clone() };
+        Ok(pack(&SourceText::new(for_packing.assemble()?)))
+    }
+
+    /// The standard source of a program that is in the notation, with no comment or final newline.
+    ///
+    /// ```
+    /// # use esoc::{Language, Source, SourceOptions};
+    /// let mut options = SourceOptions::new(Language::Bitdeque);
+    /// options.notation = true;
+    /// let standard = Source::parse("p", b"top: invert goto top", options)?.assemble()?;
+    /// assert_eq!(standard, "INVERT GOTO1");
+    ///
+    /// options.notation = false;
+    /// let notation = Source::parse("p", standard.as_bytes(), options)?.disassemble()?;
+    /// assert_eq!(notation, "at1:\n    invert\n    goto at1\n");
+    /// # Ok::<(), esoc::Error>(())
+    /// ```
+    pub fn assemble(&self) -> Result<String, Error> {
+        let standard = self.options.notation.then(|| self.syntax().assemble()).flatten();
+        standard.ok_or_else(|| Error::Options(format!("{} is not in the notation", self.name)))
+    }
+
+    /// The program in the notation. Its comments are not kept.
+    pub fn disassemble(&self) -> Result<String, Error> {
+        self.syntax().disassemble().ok_or_else(|| no_notation(self.options.language))
     }
 
     /// The program as text, which unpacks it if it is packed.
@@ -169,7 +200,17 @@ fn check_options(options: SourceOptions) -> Result<(), Error> {
             format!("an output format means nothing for {title}, which does not print bits");
         return Err(Error::Options(message));
     }
+    if options.notation && !description.has_notation {
+        return Err(no_notation(options.language));
+    }
+    if options.notation && options.packed {
+        return Err(Error::Options("a source cannot be both packed and in the notation".into()));
+    }
     Ok(())
+}
+
+fn no_notation(language: Language) -> Error {
+    Error::Options(format!("{} has no notation; it is written as it is", language.title()))
 }
 
 fn packing_of(language: Language) -> Result<&'static Packing, Error> {

@@ -1,12 +1,14 @@
 //! Bitdeque, by Nobody: a deque of bits, a one-bit register and a conditional jump.
 
 mod lower;
+mod notation;
 mod parse;
 
 use super::{Description, Dialect, Listing, SourceOptions, Syntax};
+use crate::diagnostic::Diagnostics;
 use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{End, Program, View};
-use crate::source::Span;
+use crate::source::{SourceText, Span};
 
 pub const DESCRIPTION: Description = Description {
     title: "Bitdeque",
@@ -14,10 +16,20 @@ pub const DESCRIPTION: Description = Description {
     has_reference_dialect: true,
     writes_bits: true,
     packing: None,
+    has_notation: true,
     parse: |source, options, diagnostics| {
-        Box::new(Parsed { operations: parse::parse(source, options.dialect, diagnostics), options })
+        let parse = if options.notation { notation::parse } else { parse::parse };
+        let operations = parse(source, options.dialect, diagnostics);
+        let parsed = Parsed { source, operations, options };
+        if !diagnostics.has_errors() {
+            parsed.warn_of_far_jumps(diagnostics);
+        }
+        Box::new(parsed)
     },
 };
+
+/// A `GOTO` that overshoots by more than this, or than the program's length, is likely a slip.
+const FAR: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Operation {
@@ -37,16 +49,37 @@ const WORDS: [(&str, Operation); 6] = [
     ("GOTO", Operation::Goto(0)),
 ];
 
+impl Operation {
+    fn word(self) -> &'static str {
+        let known = WORDS.iter().find(|(_, known)| *known == self);
+        known.map_or("GOTO", |&(word, _)| word)
+    }
+}
+
 fn first_number(dialect: Dialect) -> usize {
     usize::from(dialect == Dialect::Spec)
 }
 
-struct Parsed {
+struct Parsed<'s> {
+    source: &'s SourceText,
     operations: Vec<(Operation, Span)>,
     options: SourceOptions,
 }
 
-impl Parsed {
+impl Parsed<'_> {
+    fn warn_of_far_jumps(&self, diagnostics: &mut Diagnostics) {
+        let count = self.operations.len();
+        let just_past = count + first_number(self.options.dialect);
+        let hint = format!("it halts if taken; so would `GOTO {just_past}`");
+        for &(operation, span) in &self.operations {
+            if let Operation::Goto(target) = operation
+                && target as usize > count + count.min(FAR)
+            {
+                diagnostics.warning(span, "this `GOTO` leads far past the last operation", &hint);
+            }
+        }
+    }
+
     fn label(&self, operation: Operation) -> String {
         match operation {
             Operation::Goto(target) if target as usize >= self.operations.len() => {
@@ -55,11 +88,7 @@ impl Parsed {
             Operation::Goto(target) => {
                 format!("GOTO {}", target as usize + first_number(self.options.dialect))
             }
-            _ => WORDS
-                .iter()
-                .filter(|(_, known)| *known == operation)
-                .map(|(word, _)| *word)
-                .collect(),
+            _ => operation.word().into(),
         }
     }
 
@@ -75,7 +104,7 @@ impl Parsed {
     }
 }
 
-impl Syntax for Parsed {
+impl Syntax for Parsed<'_> {
     fn is_empty(&self) -> bool {
         self.operations.is_empty()
     }
@@ -107,5 +136,13 @@ impl Syntax for Parsed {
 
     fn lower(&self, builder: Builder) -> Result<(Program, View), TooLarge> {
         lower::lower(self, builder)
+    }
+
+    fn assemble(&self) -> Option<String> {
+        Some(notation::assemble(self))
+    }
+
+    fn disassemble(&self) -> Option<String> {
+        Some(notation::disassemble(self))
     }
 }

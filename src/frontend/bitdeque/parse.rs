@@ -3,37 +3,23 @@
 //! operation = "PUSH" | "INJECT" | "POP" | "EJECT" | "INVERT" | "GOTO" number
 //! ```
 
-use super::{Operation, WORDS, first_number};
+use super::{Operation, WORDS};
 use crate::diagnostic::Diagnostics;
 use crate::frontend::Dialect;
 use crate::frontend::characters::{is_space, look_alike, report_unexpected, run_length};
+use crate::frontend::notation::starts_comment;
 use crate::show::{nearest, quoted};
 use crate::source::{SourceText, Span};
-
-/// A `GOTO` that overshoots by more than this, or than the program's length, is likely a slip.
-const FAR: usize = 16;
 
 pub fn parse(
     source: &SourceText,
     dialect: Dialect,
     diagnostics: &mut Diagnostics,
 ) -> Vec<(Operation, Span)> {
-    let operations = match dialect {
+    match dialect {
         Dialect::Spec => parse_words(source, diagnostics),
         Dialect::Reference => find_operations(source.text()),
-    };
-    let count = operations.len();
-    if !diagnostics.has_errors() {
-        let hint = format!("it halts if taken; so would `GOTO {}`", count + first_number(dialect));
-        for &(operation, span) in &operations {
-            if let Operation::Goto(target) = operation
-                && target as usize > count + count.min(FAR)
-            {
-                diagnostics.warning(span, "this `GOTO` leads far past the last operation", &hint);
-            }
-        }
     }
-    operations
 }
 
 fn number(digits: &str) -> Option<u32> {
@@ -142,9 +128,7 @@ impl Words<'_> {
     fn gap(&mut self, first: char) -> Option<usize> {
         let rest = &self.text[self.at..];
         match first {
-            '#' | ';' | '/' if first != '/' || rest.starts_with("//") => {
-                Some(run_length(rest, |character| character != '\n'))
-            }
+            _ if starts_comment(rest) => Some(run_length(rest, |character| character != '\n')),
             '[' if self.at >= self.plain_until => self.annotation(),
             _ => is_space(first).then(|| first.len_utf8()),
         }

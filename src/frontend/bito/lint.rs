@@ -1,13 +1,18 @@
-//! Finds a use of an unset cell that is certain to fail.
+//! Finds commands that are certain to fail, or to do nothing.
 
 use super::Command;
 use crate::diagnostic::Diagnostics;
+use crate::frontend::SourceOptions;
 use crate::source::Span;
 use rustc_hash::FxHashSet;
 
 /// Follows the cursor for as long as its position is certain. A loop's first iteration always
 /// runs, and if it ends where it began, later ones write no other cells.
-pub fn warn_of_unset_cell(commands: &[(Command, Span)], diagnostics: &mut Diagnostics) {
+pub fn warn_of_unset_cell(
+    commands: &[(Command, Span)],
+    options: SourceOptions,
+    diagnostics: &mut Diagnostics,
+) {
     let mut cursor = 0i64;
     let mut loop_start = 0;
     let mut written = FxHashSet::default();
@@ -26,12 +31,22 @@ pub fn warn_of_unset_cell(commands: &[(Command, Span)], diagnostics: &mut Diagno
                 let action = if command == Command::Add { "adds to" } else { "prints" };
                 let message =
                     format!("this {action} a cell that is always unset, which is an error");
-                return diagnostics.warning(
-                    span,
-                    &message,
-                    "set the cell first, such as to zero with `0 000`",
-                );
+                let zero = if options.notation { "0" } else { "0 000" };
+                let hint = format!("set the cell first, such as to zero with `{zero}`");
+                return diagnostics.warning(span, &message, &hint);
             }
+            _ => {}
+        }
+    }
+}
+
+/// In the notation, these look as if loops could nest.
+pub fn warn_of_idle_commands(commands: &[(Command, Span)], diagnostics: &mut Diagnostics) {
+    let hint = "loops do not nest, and each needs both a `loop` and an `end`";
+    for &(command, span) in commands {
+        match command {
+            Command::IdleLoop => diagnostics.warning(span, "this `loop` has no effect", hint),
+            Command::IdleEnd => diagnostics.warning(span, "this `end` has no effect", hint),
             _ => {}
         }
     }

@@ -2,6 +2,7 @@
 
 mod lint;
 mod lower;
+mod notation;
 mod pack;
 mod parse;
 
@@ -21,9 +22,17 @@ pub const DESCRIPTION: Description = Description {
         read: pack::read,
         to_text: |source| format!("{}\n", source.text()),
     }),
-    parse: |source, _, diagnostics| {
-        let commands = parse::parse(source, diagnostics);
-        lint::warn_of_unset_cell(&commands, diagnostics);
+    has_notation: true,
+    parse: |source, options, diagnostics| {
+        let parse = if options.notation { notation::parse } else { parse::parse };
+        let mut commands = parse(source, diagnostics);
+        mark_idle_commands(&mut commands);
+        if !diagnostics.has_errors() {
+            lint::warn_of_unset_cell(&commands, options, diagnostics);
+            if options.notation {
+                lint::warn_of_idle_commands(&commands, diagnostics);
+            }
+        }
         Box::new(Parsed { commands })
     },
 };
@@ -59,25 +68,54 @@ impl Command {
         Self::Read,
     ];
 
-    fn label(self) -> String {
-        let (bits, word) = match self {
-            Self::Append(digit) => return format!("0 {digit:03b} append {digit}"),
-            Self::WriteNumber => ("000", "print"),
-            Self::WriteCharacter => ("001", "print character"),
-            Self::Right => ("010", "right"),
-            Self::Left => ("011", "left"),
-            Self::Loop => ("100", "loop"),
-            Self::IdleLoop => ("100", "loop (no effect)"),
-            Self::End => ("101", "end"),
-            Self::IdleEnd => ("101", "end (no effect)"),
-            Self::Add => ("110", "add previous"),
-            Self::Read => ("111", "read line"),
+    /// Its first part, of one bit, and its last, of three.
+    fn parts(self) -> (u8, u8) {
+        let named = match self {
+            Self::Append(digit) => return (0, digit),
+            Self::IdleLoop => Self::Loop,
+            Self::IdleEnd => Self::End,
+            other => other,
         };
-        format!("1 {bits} {word}")
+        (1, Self::NAMED.iter().take_while(|&&other| other != named).count() as u8)
+    }
+
+    fn label(self) -> String {
+        let words = match self {
+            Self::Append(digit) => &format!("append {digit}"),
+            Self::WriteNumber => "print",
+            Self::WriteCharacter => "print character",
+            Self::Right => "right",
+            Self::Left => "left",
+            Self::Loop => "loop",
+            Self::IdleLoop => "loop (no effect)",
+            Self::End => "end",
+            Self::IdleEnd => "end (no effect)",
+            Self::Add => "add previous",
+            Self::Read => "read line",
+        };
+        let (first, last) = self.parts();
+        format!("{first} {last:03b} {words}")
     }
 }
 
-/// A command's span is that of its first part.
+/// Leaves only the starts and ends that pair up. Loops do not nest.
+fn mark_idle_commands(commands: &mut [(Command, Span)]) {
+    let mut open = None;
+    for (command, _) in commands {
+        match (*command, open.is_some()) {
+            (Command::Loop, false) => open = Some(command),
+            (Command::Loop, true) => *command = Command::IdleLoop,
+            (Command::End, true) => open = None,
+            (Command::End, false) => *command = Command::IdleEnd,
+            _ => {}
+        }
+    }
+    if let Some(unclosed) = open {
+        *unclosed = Command::IdleLoop;
+    }
+}
+
+/// In a standard source, a command's span is that of its first part.
 struct Parsed {
     commands: Vec<(Command, Span)>,
 }
@@ -98,5 +136,13 @@ impl Syntax for Parsed {
 
     fn lower(&self, builder: Builder) -> Result<(Program, View), TooLarge> {
         Ok((lower::lower(&self.commands, builder)?, View::Cells))
+    }
+
+    fn assemble(&self) -> Option<String> {
+        Some(notation::assemble(&self.commands))
+    }
+
+    fn disassemble(&self) -> Option<String> {
+        Some(notation::disassemble(&self.commands))
     }
 }

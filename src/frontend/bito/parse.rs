@@ -38,24 +38,5 @@ pub fn parse(source: &SourceText, diagnostics: &mut Diagnostics) -> Vec<(Command
             Span::new(at, at + 1),
         )
     };
-    let mut commands: Vec<_> = bits(source).take(count / 4).map(put_together).collect();
-    mark_idle_commands(&mut commands);
-    commands
-}
-
-/// Leaves only the starts and ends that pair up. Loops do not nest.
-fn mark_idle_commands(commands: &mut [(Command, Span)]) {
-    let mut open = None;
-    for (command, _) in commands {
-        match (*command, open.is_some()) {
-            (Command::Loop, false) => open = Some(command),
-            (Command::Loop, true) => *command = Command::IdleLoop,
-            (Command::End, true) => open = None,
-            (Command::End, false) => *command = Command::IdleEnd,
-            _ => {}
-        }
-    }
-    if let Some(unclosed) = open {
-        *unclosed = Command::IdleLoop;
-    }
+    bits(source).take(count / 4).map(put_together).collect()
 }

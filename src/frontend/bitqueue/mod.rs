@@ -17,6 +17,7 @@ pub const DESCRIPTION: Description = Description {
     has_reference_dialect: true,
     writes_bits: false,
     packing: None,
+    has_notation: false,
     parse: |source, options, diagnostics| {
         Box::new(parse::parse(source, options.dialect, diagnostics))
     },

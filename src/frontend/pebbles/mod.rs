@@ -17,6 +17,7 @@ pub const DESCRIPTION: Description = Description {
     has_reference_dialect: true,
     writes_bits: true,
     packing: None,
+    has_notation: false,
     parse: |source, options, diagnostics| {
         Box::new(Parsed { commands: parse::parse(source, diagnostics), options })
     },

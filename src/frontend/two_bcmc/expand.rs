@@ -3,11 +3,13 @@
 //! No command copies a value, so each constant is expanded at most once; and a literal is about a
 //! fifth longer than the program it stands for, so the expansion is linear in the source.
 
-use super::parse::Symbols;
-use crate::shared::stack_code::{self, Command, FOURTH_COMMAND, NEGATIVE_PROGRAM, Numeral};
+use super::origins::{Origin, Origins};
+use super::{Parsed, Places};
+use crate::shared::stack_code::{self, Command, FOURTH_COMMAND, NEGATIVE_PROGRAM};
 use crate::show::abbreviated_number;
 use crate::source::Span;
 use dashu_int::{IBig, UBig};
+use std::slice::Iter;
 
 pub enum Event {
     Push(IBig),
@@ -16,8 +18,10 @@ pub enum Event {
         known_depth: usize,
         result: Option<String>,
     },
-    /// A constant program with a count of 0.
-    Skip,
+    /// A constant program with a count of 0. Its commands are given if they have a text.
+    Skip {
+        commands: Vec<Span>,
+    },
     /// A constant program with a constant count that means once. Its events follow.
     Once,
     EndOnce,
@@ -32,30 +36,38 @@ pub enum Event {
 }
 
 /// A decoded program that is being expanded.
-struct Body {
+struct Body<'a> {
     commands: std::vec::IntoIter<Command>,
+    /// Those of the commands, if it was written as a block.
+    origins: Iter<'a, Origin>,
+    /// Of the `*` that runs it.
+    span: Span,
     is_loop: bool,
+}
+
+struct Constant {
+    value: IBig,
+    /// If it was written as one.
+    block: Option<u32>,
 }
 
 /// Yields events, each with the span of the source command that it comes from.
 pub struct Expansion<'a> {
-    symbols: &'a Symbols,
-    numeral: Numeral,
+    parsed: &'a Parsed,
     next_symbol: usize,
-    span: Span,
-    bodies: Vec<Body>,
+    next_command: usize,
+    bodies: Vec<Body<'a>>,
     /// The top of the stack, as far down as it is sure to exist.
-    known: Vec<Option<IBig>>,
+    known: Vec<Option<Constant>>,
     shows_results: bool,
 }
 
 impl<'a> Expansion<'a> {
-    pub fn new(symbols: &'a Symbols, numeral: Numeral) -> Self {
+    pub fn new(parsed: &'a Parsed) -> Self {
         Self {
-            symbols,
-            numeral,
+            parsed,
             next_symbol: 0,
-            span: Span::default(),
+            next_command: 0,
             bodies: Vec::new(),
             known: Vec::new(),
             shows_results: false,
@@ -66,37 +78,52 @@ impl<'a> Expansion<'a> {
         Self { shows_results: true, ..self }
     }
 
-    fn next_in_source(&mut self) -> Option<Command> {
+    fn next_in_source(&mut self) -> Option<(Command, Origin)> {
         let first = self.next_symbol;
-        let (command, length) = stack_code::first_command(&self.symbols.codes[first..])?;
-        self.next_symbol += length;
-        self.span = Span {
-            start: self.symbols.offsets[first],
-            end: self.symbols.offsets[first + length - 1] + 1,
+        let (command, length) = stack_code::first_command(&self.parsed.codes[first..])?;
+        let origin = match &self.parsed.places {
+            Places::Notation(origins) => origins.top_level[self.next_command],
+            Places::Standard(offsets) => {
+                let span = Span { start: offsets[first], end: offsets[first + length - 1] + 1 };
+                Origin { span, block: None }
+            }
         };
-        Some(command)
+        self.next_symbol += length;
+        self.next_command += 1;
+        Some((command, origin))
+    }
+
+    fn origins(&self) -> Option<&'a Origins> {
+        match &self.parsed.places {
+            Places::Notation(origins) => Some(origins),
+            Places::Standard(_) => None,
+        }
     }
 
     fn pop(&mut self) -> Option<IBig> {
-        self.known.pop().flatten()
+        self.known.pop().flatten().map(|constant| constant.value)
     }
 
-    fn subtract(&mut self) -> Event {
+    fn subtract(&mut self, block: Option<u32>) -> Event {
         let known_depth = self.known.len();
         let difference = self.pop().zip(self.pop()).map(|(top, beneath)| top - beneath);
         let result = difference.as_ref().filter(|_| self.shows_results).map(abbreviated_number);
-        self.known.push(difference);
+        self.known.push(difference.map(|value| Constant { value, block }));
         Event::Subtract { known_depth, result }
     }
 
-    fn repeat(&mut self) -> Event {
-        let Some(code) = self.pop() else {
+    fn repeat(&mut self, span: Span) -> Event {
+        let Some(Constant { value, block }) = self.known.pop().flatten() else {
             self.known.clear();
             return Event::Repeat;
         };
-        let Ok(code) = UBig::try_from(code) else { return Event::Fail(NEGATIVE_PROGRAM) };
+        let Ok(code) = UBig::try_from(value) else { return Event::Fail(NEGATIVE_PROGRAM) };
+        let written = self.origins().zip(block);
         let event = match self.pop() {
-            Some(count) if count.is_zero() => return Event::Skip,
+            Some(count) if count.is_zero() => {
+                let commands = written.map_or(Vec::new(), |(all, block)| all.spans_in(block));
+                return Event::Skip { commands };
+            }
             Some(count) if count <= IBig::ONE => Event::Once,
             count => Event::Loop { count },
         };
@@ -104,17 +131,22 @@ impl<'a> Expansion<'a> {
         if is_loop {
             self.known.clear();
         }
-        self.bodies
-            .push(Body { commands: stack_code::decode(&code, self.numeral).into_iter(), is_loop });
+        self.bodies.push(Body {
+            commands: stack_code::decode(&code, self.parsed.numeral).into_iter(),
+            origins: written
+                .map_or(Iter::default(), |(all, block)| all.blocks[block as usize].iter()),
+            span,
+            is_loop,
+        });
         event
     }
 
-    fn end_body(&mut self) -> Event {
-        if self.bodies.pop().is_some_and(|body| body.is_loop) {
+    fn end_body(&mut self) -> Option<(Event, Span)> {
+        let body = self.bodies.pop()?;
+        if body.is_loop {
             self.known.clear();
-            return Event::EndLoop;
         }
-        Event::EndOnce
+        Some((if body.is_loop { Event::EndLoop } else { Event::EndOnce }, body.span))
     }
 }
 
@@ -122,20 +154,23 @@ impl Iterator for Expansion<'_> {
     type Item = (Event, Span);
 
     fn next(&mut self) -> Option<Self::Item> {
-        let command = match self.bodies.last_mut() {
-            Some(body) => body.commands.next(),
-            None => Some(self.next_in_source()?),
+        let (command, Origin { span, block }) = match self.bodies.last_mut() {
+            Some(body) => {
+                let Some(command) = body.commands.next() else { return self.end_body() };
+                let unwritten = Origin { span: body.span, block: None };
+                (command, body.origins.next().copied().unwrap_or(unwritten))
+            }
+            None => self.next_in_source()?,
         };
         let event = match command {
-            Some(Command::Push(value)) => {
-                self.known.push(Some(value.clone()));
+            Command::Push(value) => {
+                self.known.push(Some(Constant { value: value.clone(), block }));
                 Event::Push(value)
             }
-            Some(Command::Subtract) => self.subtract(),
-            Some(Command::Repeat) => self.repeat(),
-            Some(Command::Fourth) => Event::Fail(FOURTH_COMMAND),
-            None => self.end_body(),
+            Command::Subtract => self.subtract(block),
+            Command::Repeat => self.repeat(span),
+            Command::Fourth => Event::Fail(FOURTH_COMMAND),
         };
-        Some((event, self.span))
+        Some((event, span))
     }
 }

@@ -98,7 +98,12 @@ impl Lowering {
                 builder.emit(Op::Add { to: BENEATH, from: TOP });
                 drop_top(builder);
             }
-            Event::Skip | Event::Once => {
+            Event::Skip { commands } => {
+                builder.note_skipped(commands);
+                drop_top(builder);
+                drop_top(builder);
+            }
+            Event::Once => {
                 drop_top(builder);
                 drop_top(builder);
             }

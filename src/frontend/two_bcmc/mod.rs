@@ -1,7 +1,11 @@
 //! 2bcmc, by pxeger: a stack of integers, in which a number can be run as a program.
 
+mod disassemble;
+mod encode;
 mod expand;
 mod lower;
+mod notation;
+mod origins;
 mod pack;
 mod parse;
 
@@ -24,10 +28,19 @@ pub const DESCRIPTION: Description = Description {
         read: pack::read,
         to_text: pack::to_text,
     }),
+    has_notation: true,
     parse: |source, options, diagnostics| {
         let numeral =
             if options.dialect == Dialect::Spec { Numeral::Bijective } else { Numeral::Plain };
-        let parsed = Parsed { symbols: parse::parse(source, options.packed, diagnostics), numeral };
+        let (codes, places) = if options.notation {
+            let (codes, origins) = notation::parse(source, numeral, options.packed, diagnostics);
+            (codes, Places::Notation(origins))
+        } else {
+            let parse::Symbols { codes, offsets } =
+                parse::parse(source, options.packed, diagnostics);
+            (codes, Places::Standard(offsets))
+        };
+        let parsed = Parsed { codes, places, numeral };
         if !diagnostics.has_errors() {
             parsed.warn_of_certain_error(diagnostics);
         }
@@ -36,13 +49,22 @@ pub const DESCRIPTION: Description = Description {
 };
 
 struct Parsed {
-    symbols: parse::Symbols,
+    /// Of the standard source's symbols.
+    codes: Vec<u8>,
+    places: Places,
     numeral: Numeral,
+}
+
+/// Where a program's commands are in its text.
+enum Places {
+    /// The offset of each symbol.
+    Standard(Vec<u32>),
+    Notation(origins::Origins),
 }
 
 impl Parsed {
     fn events(&self) -> Expansion<'_> {
-        Expansion::new(&self.symbols, self.numeral)
+        Expansion::new(self)
     }
 
     fn warn_of_certain_error(&self, diagnostics: &mut Diagnostics) {
@@ -64,7 +86,7 @@ impl Parsed {
 
 impl Syntax for Parsed {
     fn is_empty(&self) -> bool {
-        self.symbols.codes.is_empty()
+        self.codes.is_empty()
     }
 
     fn explain(&self, listing: &mut Listing) {
@@ -75,7 +97,7 @@ impl Syntax for Parsed {
                 Event::Push(value) => format!("push {}", abbreviated_number(&value)),
                 Event::Subtract { result: Some(value), .. } => format!("subtract, giving {value}"),
                 Event::Subtract { result: None, .. } => "subtract".into(),
-                Event::Skip => "run that program 0 times".into(),
+                Event::Skip { .. } => "run that program 0 times".into(),
                 Event::Once => "run that program once:".into(),
                 Event::Loop { count: Some(count) } => {
                     format!("run that program {} times:", abbreviated_number(&count))
@@ -97,5 +119,13 @@ impl Syntax for Parsed {
 
     fn lower(&self, builder: Builder) -> Result<(Program, View), TooLarge> {
         Ok((lower::lower(self, builder)?, View::Stack))
+    }
+
+    fn assemble(&self) -> Option<String> {
+        Some(parse::spell(&self.codes))
+    }
+
+    fn disassemble(&self) -> Option<String> {
+        Some(disassemble::disassemble(&self.codes, self.numeral))
     }
 }

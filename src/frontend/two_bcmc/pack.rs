@@ -1,12 +1,12 @@
 //! Packed 2bcmc: four commands to a byte, highest bits first, from the last byte to the first.
 
-use super::parse::{self, CHARACTERS};
+use super::encode::FOURTH;
+use super::parse::{self, CHARACTERS, spell};
 use crate::diagnostic::Diagnostics;
 use crate::source::SourceText;
 
 /// `====*`: run the empty program no times. Each copy adds one to the length, modulo 4.
 const PADDING: [u8; 5] = [0, 0, 0, 0, 1];
-const FOURTH: u8 = 3;
 
 fn codes(source: &SourceText) -> Vec<u8> {
     parse::parse(source, true, &mut Diagnostics::default()).codes
@@ -35,8 +35,6 @@ pub fn to_text(source: &SourceText) -> String {
     /// Runs program 19 once, which starts with the fourth command in both dialects.
     const FAILS_ALIKE: &str = "=-==-**==-**-=-*";
     let codes = codes(source);
-    let spelled =
-        |codes: &[u8]| codes.iter().map(|&code| CHARACTERS[usize::from(code)]).collect::<String>();
     let mut text = String::new();
     let mut rest = &codes[..];
     while let Some((&first, after)) = rest.split_first() {
@@ -54,14 +52,14 @@ pub fn to_text(source: &SourceText) -> String {
             let literal = |digit: fn(u8) -> bool| {
                 format!(
                     "={}=",
-                    spelled(
+                    spell(
                         &digits.iter().map(|&code| 1 + u8::from(digit(code))).collect::<Vec<_>>()
                     )
                 )
             };
             text += &format!("{}==-{}-", literal(|code| code == FOURTH), literal(|code| code >= 2));
         } else {
-            text += &spelled(command);
+            text += &spell(command);
         }
         rest = next;
     }

@@ -43,3 +43,7 @@ pub fn parse(source: &SourceText, packed: bool, diagnostics: &mut Diagnostics) -
     }
     symbols
 }
+
+pub fn spell(codes: &[u8]) -> String {
+    codes.iter().map(|&code| CHARACTERS[usize::from(code)]).collect()
+}

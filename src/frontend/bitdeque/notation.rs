@@ -1,0 +1,174 @@
+//! Bitdeque in the [notation](crate::frontend::notation), and the ways to and from it.
+//!
+//! ```text
+//! program = (label | "push" | "inject" | "pop" | "eject" | "invert" | "goto" (word | number))*
+//! ```
+
+use super::{Operation, Parsed, WORDS, first_number};
+use crate::diagnostic::Diagnostics;
+use crate::frontend::Dialect;
+use crate::frontend::notation::{Lexer, Number, Token};
+use crate::show::{nearest, quoted};
+use crate::source::{SourceText, Span};
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+/// Bounds the search for a similar name.
+const MOST_CANDIDATES: usize = 10_000;
+
+/// The operation that each stands before, and where it is defined.
+type Labels<'s> = IndexMap<&'s str, (u32, Span), FxBuildHasher>;
+
+pub fn parse(
+    source: &SourceText,
+    dialect: Dialect,
+    diagnostics: &mut Diagnostics,
+) -> Vec<(Operation, Span)> {
+    let mut lexer = Lexer::new(source, diagnostics);
+    let mut operations = Vec::new();
+    let mut labels = Labels::default();
+    // The index of each `goto` that names a label, and that name.
+    let mut jumps = Vec::new();
+    while let Some((token, mut span)) = lexer.next() {
+        if let Token::Label(name) = token {
+            let (_, first) = *labels.entry(name).or_insert((operations.len() as u32, span));
+            if first != span {
+                lexer.diagnostics.error_with(span, || {
+                    let hint = format!(
+                        "it is also defined at {}; rename one of them",
+                        source.position(first)
+                    );
+                    (format!("label {} is defined twice", quoted(name)), hint)
+                });
+            }
+            continue;
+        }
+        let Some(mut operation) = lexer.command(token, span, &WORDS) else { continue };
+        if let Operation::Goto(target) = &mut operation {
+            match lexer
+                .operand(&mut span, |token| matches!(token, Token::Word(_) | Token::Number(_)))
+            {
+                Some(Token::Word(name)) => jumps.push((operations.len(), name)),
+                Some(Token::Mistake) => {}
+                other => *target = numbered_target(other, span, dialect, lexer.diagnostics),
+            }
+        }
+        operations.push((operation, span));
+    }
+
+    for (index, name) in jumps {
+        let (operation, span) = &mut operations[index];
+        match labels.get(name) {
+            Some(&(target, _)) => *operation = Operation::Goto(target),
+            None => report_unknown_label(name, *span, &labels, lexer.diagnostics),
+        }
+    }
+    let mut bytes = 0;
+    for &(operation, span) in &operations {
+        bytes += standard_word(source, dialect, operation, span).len();
+        if !lexer.fits(bytes as f64, span) {
+            break;
+        }
+        bytes += separator(dialect).len();
+    }
+    operations
+}
+
+fn numbered_target(
+    operand: Option<Token>,
+    span: Span,
+    dialect: Dialect,
+    diagnostics: &mut Diagnostics,
+) -> u32 {
+    let first = first_number(dialect) as u32;
+    let number = match operand {
+        Some(Token::Number(Number::Decimal { is_negative: false, digits })) => {
+            // Any number that overflows is past the end.
+            if digits.is_empty() { Some(0) } else { digits.parse().ok().or(Some(u32::MAX)) }
+        }
+        _ => None,
+    };
+    number.and_then(|number| number.checked_sub(first)).unwrap_or_else(|| {
+        let hint =
+            format!("write `name:` before an operation; or give its number, counting from {first}");
+        diagnostics.error(span, "`goto` needs a label after it", &hint);
+        0
+    })
+}
+
+fn report_unknown_label(name: &str, goto: Span, labels: &Labels, diagnostics: &mut Diagnostics) {
+    let span = Span { start: goto.end - name.len() as u32, end: goto.end };
+    diagnostics.error_with(span, || {
+        let hint = match nearest(name, labels.keys().copied().take(MOST_CANDIDATES)) {
+            Some(similar) => format!("did you mean {}?", quoted(similar)),
+            None => "define it by writing its name and a colon before an operation".into(),
+        };
+        (format!("there is no label {}", quoted(name)), hint)
+    });
+}
+
+/// The reference dialect finds operations wherever they stand.
+fn separator(dialect: Dialect) -> &'static str {
+    if dialect == Dialect::Reference { "" } else { " " }
+}
+
+/// A target's number, which may have been written with more digits than an operation holds.
+fn target_number(source: &SourceText, dialect: Dialect, target: u32, goto: Span) -> String {
+    let number = target as usize + first_number(dialect);
+    if number < u32::MAX as usize {
+        return number.to_string();
+    }
+    let digits = source.slice(goto).rsplit(|next: char| !next.is_ascii_digit()).next();
+    digits.unwrap_or_default().trim_start_matches('0').into()
+}
+
+fn standard_word(
+    source: &SourceText,
+    dialect: Dialect,
+    operation: Operation,
+    span: Span,
+) -> String {
+    match operation {
+        Operation::Goto(target) => format!("GOTO{}", target_number(source, dialect, target, span)),
+        _ => operation.word().into(),
+    }
+}
+
+pub fn assemble(parsed: &Parsed) -> String {
+    let dialect = parsed.options.dialect;
+    let mut text = String::new();
+    for &(operation, span) in &parsed.operations {
+        if !text.is_empty() {
+            text += separator(dialect);
+        }
+        text += &standard_word(parsed.source, dialect, operation, span);
+    }
+    text
+}
+
+/// A label is named after its operation's number. A target beyond the end stays a number.
+pub fn disassemble(parsed: &Parsed) -> String {
+    let dialect = parsed.options.dialect;
+    let end = parsed.operations.len();
+    let name = |index: usize| {
+        if index == end { "end".into() } else { format!("at{}", index + first_number(dialect)) }
+    };
+    let is_target = parsed.jump_targets();
+    let mut text = String::new();
+    for (index, &(operation, span)) in parsed.operations.iter().enumerate() {
+        if is_target[index] {
+            text += &format!("{}:\n", name(index));
+        }
+        text += &match operation {
+            Operation::Goto(target) if target as usize > end => {
+                format!("    goto {}\n", target_number(parsed.source, dialect, target, span))
+            }
+            Operation::Goto(target) => format!("    goto {}\n", name(target as usize)),
+            _ => format!("    {}\n", operation.word().to_lowercase()),
+        };
+    }
+    if parsed.operations.iter().any(|&(operation, _)| operation == Operation::Goto(end as u32)) {
+        text += "end:\n";
+    }
+    text
+}

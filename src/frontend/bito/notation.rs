@@ -1,0 +1,88 @@
+//! Bito in the [notation](crate::frontend::notation), and the ways to and from it.
+//!
+//! ```text
+//! program = (number | "print" | "char" | "right" | "left" | "loop" | "end" | "add" | "read")*
+//! ```
+
+use super::Command;
+use crate::diagnostic::Diagnostics;
+use crate::frontend::notation::{Lexer, Token, character_literal};
+use crate::source::{SourceText, Span};
+use dashu_int::UBig;
+
+const BITS_PER_COMMAND: f64 = 4.0;
+
+const NAMES: [(&str, Command); 8] = [
+    ("print", Command::WriteNumber),
+    ("char", Command::WriteCharacter),
+    ("right", Command::Right),
+    ("left", Command::Left),
+    ("loop", Command::Loop),
+    ("end", Command::End),
+    ("add", Command::Add),
+    ("read", Command::Read),
+];
+
+pub fn parse(source: &SourceText, diagnostics: &mut Diagnostics) -> Vec<(Command, Span)> {
+    let mut lexer = Lexer::new(source, diagnostics);
+    let mut commands = Vec::new();
+    while let Some((token, span)) = lexer.next() {
+        if let Token::Number(number) = token {
+            if !lexer.fits(BITS_PER_COMMAND * number.fewest_digits(8.0), span) {
+                break;
+            }
+            let Ok(value) = UBig::try_from(number.value()) else {
+                let hint = "to take 1 away, `add` an unset cell";
+                lexer.diagnostics.error(span, "a cell cannot be negative", hint);
+                continue;
+            };
+            let digits = value.in_radix(8).to_string();
+            commands.extend(digits.bytes().map(|digit| (Command::Append(digit - b'0'), span)));
+        } else if let Some(command) = lexer.command(token, span, &NAMES) {
+            commands.push((command, span));
+        }
+        if !lexer.fits(BITS_PER_COMMAND * commands.len() as f64, span) {
+            break;
+        }
+    }
+    commands
+}
+
+pub fn assemble(commands: &[(Command, Span)]) -> String {
+    let parts = || commands.iter().map(|(command, _)| command.parts());
+    let first_parts = parts().map(|(first, _)| first);
+    let last_parts = parts().flat_map(|(_, last)| [last >> 2, last >> 1 & 1, last & 1]);
+    first_parts.chain(last_parts.rev()).map(|bit| char::from(b'0' + bit)).collect()
+}
+
+/// A command to a line, but a number shares the line of the command after it.
+pub fn disassemble(commands: &[(Command, Span)]) -> String {
+    let mut text = String::new();
+    let mut is_in_loop = false;
+    for line in commands.split_inclusive(|(command, _)| !matches!(command, Command::Append(_))) {
+        let (last, _) = line[line.len() - 1];
+        let mut words = numbers(line, last == Command::WriteCharacter);
+        let name = NAMES.iter().find(|(_, command)| command.parts() == last.parts());
+        words.extend(name.map(|(name, _)| name.to_string()));
+        is_in_loop &= last != Command::End;
+        text += &format!("{}{}\n", if is_in_loop { "    " } else { "" }, words.join(" "));
+        is_in_loop |= last == Command::Loop;
+    }
+    text
+}
+
+/// The numbers that spell exactly the appends among `commands`. A leading zero is one of its own.
+fn numbers(commands: &[(Command, Span)], is_character: bool) -> Vec<String> {
+    let digit = |&(command, _): &(Command, Span)| match command {
+        Command::Append(digit) => Some(char::from(b'0' + digit)),
+        _ => None,
+    };
+    let digits: String = commands.iter().filter_map(digit).collect();
+    let significant = digits.trim_start_matches('0');
+    let mut words = vec!["0".to_owned(); digits.len() - significant.len()];
+    if let Ok(value) = UBig::from_str_radix(significant, 8) {
+        let character = u8::try_from(&value).ok().filter(|_| is_character).map(char::from);
+        words.push(character.and_then(character_literal).unwrap_or_else(|| value.to_string()));
+    }
+    words
+}
