@@ -14,6 +14,7 @@ Examples:
   esoc hello.bq --target aarch64-linux       build for another machine
   esoc run tag.bq --time-limit 10            give up after 10 seconds
   esoc explain golf.bito                     list the commands in words
+  esoc assemble golf.bito.asm                write the standard source
   esoc trace count.bitdeque --steps 40       watch the state change
   esoc trace tag.bq --picture tag.png        draw the run
   esoc profile tag.bq                        count the steps of each line
@@ -46,6 +47,10 @@ pub enum Subcommand {
     Trace(Trace),
     /// Run a program with counters, and report on stderr where its steps went
     Profile(Profile),
+    /// Turn Bitdeque, Bito or 2bcmc in the notation into a standard source
+    Assemble(Convert),
+    /// Turn a Bitdeque, Bito or 2bcmc program into the notation
+    Disassemble(Convert),
     /// Turn a Bito or 2bcmc source into its packed form
     Pack(Convert),
     /// Turn a packed Bito or 2bcmc program into text
@@ -78,6 +83,9 @@ pub struct SourceArguments {
     /// The source is packed Bito or 2bcmc (implied by .bito.bin and .2bcmc.bin)
     #[arg(long)]
     pub packed: bool,
+    /// The source is in the notation (implied by .bitdeque.asm, .bito.asm and .2bcmc.asm)
+    #[arg(long)]
+    pub asm: bool,
     /// Follow the author's text, or the existing interpreter where that differs
     #[arg(long, default_value = "spec")]
     pub dialect: Dialect,
@@ -172,8 +180,8 @@ pub struct Profile {
 #[derive(Args)]
 pub struct Convert {
     #[command(flatten)]
-    pub origin: Origin,
-    /// Where to write, or - for standard output [default: NAME.bin for pack, - for unpack]
+    pub source: SourceArguments,
+    /// Where to write, or - for standard output [default: NAME.bin for pack, else -]
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
 }

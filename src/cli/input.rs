@@ -15,7 +15,7 @@ pub struct Input {
     /// Unless the source came from an argument or from stdin.
     pub path: Option<PathBuf>,
     /// What diagnostics call it.
-    name: String,
+    pub name: String,
     is_stdin: bool,
     pub options: SourceOptions,
     bytes: Vec<u8>,
@@ -23,12 +23,16 @@ pub struct Input {
 
 /// What a file's name says of it, if it says that it is a source.
 pub fn options_by_name(path: &Path) -> Option<SourceOptions> {
-    let packed = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("bin"));
-    let inner = if packed { Path::new(path.file_stem()?) } else { path };
+    let has_extension =
+        |wanted| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted));
+    let (packed, notation) = (has_extension("bin"), has_extension("asm"));
+    let inner = if packed || notation { Path::new(path.file_stem()?) } else { path };
     let language = Language::from_extension(inner.extension()?.to_str()?)?;
     let mut options = SourceOptions::new(language);
     options.packed = packed;
-    (!packed || language.has_packed_form()).then_some(options)
+    options.notation = notation;
+    let exists = (!packed || language.has_packed_form()) && (!notation || language.has_notation());
+    exists.then_some(options)
 }
 
 fn unknown_language(path: Option<&Path>) -> CommandError {
@@ -59,12 +63,13 @@ impl Input {
     pub fn load(arguments: &SourceArguments) -> Result<Self> {
         let mut input = Self::read(&arguments.origin)?;
         input.options.packed |= arguments.packed;
+        input.options.notation |= arguments.asm;
         input.options.dialect = arguments.dialect;
         input.options.output_format = arguments.output_format;
         Ok(input)
     }
 
-    pub fn read(origin: &Origin) -> Result<Self> {
+    fn read(origin: &Origin) -> Result<Self> {
         let path = origin.file.clone().filter(|path| path != Path::new("-"));
         let is_stdin = origin.file.is_some() && path.is_none();
         let (name, reader): (String, io::Result<Box<dyn Read>>) = match (&path, &origin.text) {
@@ -121,7 +126,7 @@ impl Input {
     pub fn stem(&self) -> Option<OsString> {
         let path = self.path.as_deref()?;
         let mut stem = path.file_stem()?;
-        if options_by_name(path).is_some_and(|options| options.packed) {
+        if options_by_name(path).is_some_and(|options| options.packed || options.notation) {
             stem = Path::new(stem).file_stem()?;
         }
         Some(stem.into())

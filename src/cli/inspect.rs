@@ -1,13 +1,11 @@
-//! The commands that need only the front end.
+//! `esoc check` and `esoc explain`.
 
-use super::arguments::{Check, Convert, SourceArguments};
-use super::failure::{Result, failed, usage};
+use super::arguments::{Check, SourceArguments};
+use super::failure::Result;
 use super::input::Input;
-use super::output::{self, Destination};
+use super::output;
 use crate::Explanation;
-use crate::show::shown;
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 /// Deeper lines say their depth instead, so that a listing stays linear in its source.
@@ -55,30 +53,4 @@ fn write_explanation(out: &mut dyn Write, line: Explanation) -> io::Result<()> {
         write!(out, "[depth {}] ", line.depth)?;
     }
     writeln!(out, "{}", line.text)
-}
-
-pub fn pack(arguments: &Convert) -> Result {
-    let input = Input::read(&arguments.origin)?;
-    let language = input.options.language;
-    if !language.has_packed_form() {
-        return Err(usage(format!("{} has no packed form", language.title())));
-    }
-    if let Some(path) = input.path.as_deref().filter(|_| input.options.packed) {
-        return Err(failed(format!("{} is packed already", shown(path))));
-    }
-    let path = arguments.output.clone().unwrap_or_else(|| {
-        let mut name = input.stem().unwrap_or("a".into());
-        name.push(format!(".{}.bin", language.extensions()[0]));
-        PathBuf::from(name)
-    });
-    let destination = Destination::for_source(&path, &input)?;
-    destination.write(&input.parse()?.pack()?, false)
-}
-
-pub fn unpack(arguments: &Convert) -> Result {
-    let mut input = Input::read(&arguments.origin)?;
-    input.options.packed = true;
-    let text = input.parse_quietly()?.to_text();
-    let path = arguments.output.as_deref().unwrap_or(Path::new("-"));
-    Destination::for_source(path, &input)?.write(text.as_bytes(), false)
 }

@@ -19,9 +19,9 @@ pub fn explain(error: &clap::Error, words: &[String]) -> Option<String> {
     let operands = operands(&esoc, words);
 
     if is_command(words.first()?) {
-        let takes_one_source = ["build", "run", "explain", "trace", "profile", "pack", "unpack"];
+        let takes_no_source = ["targets", "completions", "man", "help"];
         let &[_, first, second, ..] = &operands[..] else { return None };
-        let applies = takes_one_source.contains(&words[0].as_str());
+        let applies = words[0] != "check" && !takes_no_source.contains(&words[0].as_str());
         return applies.then(|| too_many_sources(words, first, second));
     }
     if let Some(&index) = operands.iter().find(|&&index| is_command(&words[index])) {

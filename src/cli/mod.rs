@@ -3,6 +3,7 @@
 
 mod arguments;
 mod build;
+mod convert;
 mod execute;
 mod failure;
 mod files;
@@ -41,8 +42,10 @@ pub fn main() -> ExitCode {
         Subcommand::Explain(source) => inspect::explain(&source),
         Subcommand::Trace(arguments) => trace::trace(&arguments),
         Subcommand::Profile(arguments) => profile::profile(&arguments),
-        Subcommand::Pack(arguments) => inspect::pack(&arguments),
-        Subcommand::Unpack(arguments) => inspect::unpack(&arguments),
+        Subcommand::Assemble(arguments) => convert::assemble(&arguments),
+        Subcommand::Disassemble(arguments) => convert::disassemble(&arguments),
+        Subcommand::Pack(arguments) => convert::pack(&arguments),
+        Subcommand::Unpack(arguments) => convert::unpack(&arguments),
         Subcommand::Targets => build::list_targets(),
         Subcommand::Completions { shell } => {
             let mut script = Vec::new();

@@ -4,8 +4,8 @@ use super::failure::{Result, failed};
 use super::files::{describe, folder_of, link_chain, write_file};
 use super::input::{Input, options_by_name};
 use super::streams;
-use crate::Language;
 use crate::show::shown;
+use crate::{Language, SourceOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -36,7 +36,8 @@ impl Destination {
         Self::checked(path, input, None)
     }
 
-    /// For another form of `input`'s program, which may replace a source in the same language.
+    /// For another form of `input`'s program, which may replace a source in the same language. One
+    /// in the notation is kept even so, as nothing else holds its names and comments.
     pub fn for_source(path: &Path, input: &Input) -> Result<Self> {
         Self::checked(path, Some(input), Some(input.options.language))
     }
@@ -47,10 +48,10 @@ impl Destination {
         }
         let problem = if input.is_some_and(|input| input.is_stored_at(path)) {
             "it is the source; choose another name".into()
-        } else if let Some(language) = language_of_existing(path)
-            && Some(language) != replaceable
+        } else if let Some(existing) = existing_source(path)
+            && (Some(existing.language) != replaceable || existing.notation)
         {
-            let title = language.title();
+            let title = existing.language.title();
             format!("by its name it is a {title} source; choose another name")
         } else if path.is_dir() {
             "it is a folder; choose another name".into()
@@ -71,10 +72,10 @@ impl Destination {
     }
 }
 
-/// The language of the file that is at `path` now, going by any of the names that lead to it.
-fn language_of_existing(path: &Path) -> Option<Language> {
+/// The kind of source that is at `path` now, going by any of the names that lead to it.
+fn existing_source(path: &Path) -> Option<SourceOptions> {
     if !path.is_file() {
         return None;
     }
-    link_chain(path).iter().find_map(|name| options_by_name(name)).map(|options| options.language)
+    link_chain(path).iter().find_map(|name| options_by_name(name))
 }
