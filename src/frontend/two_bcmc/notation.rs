@@ -14,8 +14,9 @@ use crate::source::{SourceText, Span};
 
 /// Each pair of braces makes what is in it this many times as long, as base 4 becomes base 3.
 const GROWTH: f64 = 1.26;
-/// Even with nothing in them, this many pairs make a source that is far too large.
-const DEEPEST: usize = 100;
+/// In symbols. Changing the base of a longer one takes more than a few seconds, and some sixty
+/// pairs of braces are enough to ask for that.
+const LONGEST_BLOCK: u32 = 4_000_000;
 
 #[derive(Clone, Copy)]
 enum Word {
@@ -117,9 +118,6 @@ impl Parser<'_, '_> {
     }
 
     fn open(&mut self, span: Span) -> Result<(), TooLarge> {
-        if self.outer.len() == DEEPEST {
-            self.check_size(f64::INFINITY, span)?;
-        }
         let inner = Open {
             encoder: Encoder::new(true, self.numeral),
             origins: Vec::new(),
@@ -128,7 +126,7 @@ impl Parser<'_, '_> {
             outer_symbols: self.current.fewest_symbols(0.0),
         };
         self.outer.push(std::mem::replace(&mut self.current, inner));
-        Ok(())
+        self.check_size(0.0, span)
     }
 
     fn close(&mut self, span: Span) -> Result<(), TooLarge> {
@@ -153,6 +151,15 @@ impl Parser<'_, '_> {
 
     /// A few braces can stand for a huge number, so this looks ahead instead of working it out.
     fn check_size(&mut self, more_symbols: f64, span: Span) -> Result<(), TooLarge> {
+        // Even an empty block is a symbol in the one around it.
+        let own = (self.current.encoder.length() as f64 + more_symbols).max(1.0 / GROWTH);
+        if !self.outer.is_empty() && own * self.current.scale / GROWTH > LONGEST_BLOCK.into() {
+            let hint = format!(
+                "a block may stand for {LONGEST_BLOCK} symbols, and each pair of braces adds a quarter"
+            );
+            self.lexer.diagnostics.error(span, "this makes a block too large", &hint);
+            return Err(TooLarge);
+        }
         let symbols = self.current.fewest_symbols(more_symbols);
         if self.lexer.fits(symbols, span) { Ok(()) } else { Err(TooLarge) }
     }
