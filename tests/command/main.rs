@@ -13,6 +13,7 @@ mod library;
 #[cfg(target_os = "linux")]
 mod limits;
 mod mach_o;
+mod notation;
 #[cfg(target_os = "linux")]
 mod outputs;
 #[cfg(target_os = "linux")]

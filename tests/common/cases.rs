@@ -16,6 +16,8 @@ pub struct Case {
     pub source: String,
     #[serde(default)]
     pub reference: bool,
+    #[serde(default)]
+    pub notation: bool,
     pub format: Option<String>,
     /// It would run for ever at `-O0`.
     #[serde(default)]
@@ -66,7 +68,7 @@ pub fn all() -> Vec<Case> {
 
 impl Case {
     pub fn file_name(&self) -> String {
-        format!("program.{}", self.extension)
+        format!("program.{}{}", self.extension, if self.notation { ".asm" } else { "" })
     }
 
     pub fn flags(&self) -> Vec<&str> {

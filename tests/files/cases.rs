@@ -24,6 +24,7 @@ fn subject(case: &Case) -> Subject {
     let mut subject = Subject::new(language, &case.source, case.stdin.clone());
     subject.name = case.file_name();
     subject.options.dialect = if case.reference { Dialect::Reference } else { Dialect::Spec };
+    subject.options.notation = case.notation;
     subject.options.output_format = case.format.as_deref().map(|format| match format {
         "bits" => OutputFormat::Bits,
         "bytes" => OutputFormat::Bytes,
@@ -65,6 +66,8 @@ fn every_example_is_a_case() {
             present.push(format!("{}/{}", folder.file_name().display(), file.display()));
         }
     }
+    // Another test checks that each of these assembles to the file beside it.
+    present.retain(|name| !name.ends_with(".asm"));
     tested.sort();
     present.sort();
     assert_eq!(tested, present);

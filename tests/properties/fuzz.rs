@@ -12,11 +12,12 @@ use fastrand::Rng;
 
 const WORK: u64 = 50_000;
 
-fn damage(rng: &mut Rng, text: &str) -> Vec<u8> {
+pub fn damage(rng: &mut Rng, text: &str) -> Vec<u8> {
     #[rustfmt::skip]
-    const PIECES: [&str; 30] = [
+    const PIECES: [&str; 36] = [
         "(", ")", "?", "'", ":", ">", "\"", ";", "^", "*", "=", "-", "0", "1", "[", "]:", "//", "GOTO", "!&(", "99999999999",
         "\r", "\n", "\0", "\u{A0}", "\u{FEFF}", "’", "；", "−", "\u{202E}", "𝟘",
+        "{", "}", "\\", "#", " push ", " goto ",
     ];
     let mut bytes = match rng.u8(..12) {
         0 => format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -38,7 +39,7 @@ fn damage(rng: &mut Rng, text: &str) -> Vec<u8> {
 }
 
 /// Returns whether the source was a program.
-fn exercise(subject: &Subject) -> bool {
+pub fn exercise(subject: &Subject) -> bool {
     let mut diagnostics = Diagnostics::default();
     let syntax = frontend::parse(&subject.source, subject.options, &mut diagnostics);
     let shown = render("program", &diagnostics.into_report(&subject.source));
@@ -98,7 +99,7 @@ fn behaviour(subject: &Subject, work: u64) -> Option<(Vec<u8>, i32)> {
 }
 
 /// If either soon ends, so must the other. It gets more work because padding costs a little.
-fn assert_same(first: &Subject, second: &Subject) {
+pub fn assert_same(first: &Subject, second: &Subject) {
     for (one, other) in [(first, second), (second, first)] {
         if let Some(expected) = behaviour(one, WORK) {
             assert_eq!(behaviour(other, 100 * WORK), Some(expected), "{one}\nagainst {other}");

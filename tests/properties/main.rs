@@ -9,4 +9,5 @@ mod fuzz;
 mod generate;
 mod integers;
 mod leaps;
+mod notation;
 mod profiles;
