@@ -16,10 +16,9 @@ import tempfile
 from pathlib import Path
 
 import to_c
+from tool import ESOC, ROOT
 from workloads import LARGE_SOURCES, WORKLOADS
 
-ROOT = Path(__file__).resolve().parents[2]
-ESOC = ROOT / "target/release/esoc"
 RUNS = 5
 CC_SECONDS = 60
 TIMED_OUT = 124

@@ -41,8 +41,8 @@ def byte_tape(cells: int) -> str:
 
 
 def fibonacci_on_stack(n: int) -> str:
-    """Bitdeque that walks the whole tree of calls, with the arguments that wait as a stack at the
-    right. It leaves a 1 at the left, beyond a 0, each time that the argument is 20."""
+    """Bitdeque, in the notation, that walks the whole tree of calls. The arguments that wait are a
+    stack at the right. It leaves a 1 at the left, beyond a 0, whenever the argument is 20."""
     words: list[str] = []
 
     def push(*numbers: int) -> None:
@@ -53,30 +53,18 @@ def fibonacci_on_stack(n: int) -> str:
 
     def decode(bits: str) -> None:
         if len(bits) < 6:
-            words.extend(["POP", f">{bits}1", "INVERT"])
+            words.extend(["POP", f"goto read{bits}1", "INVERT"])
             decode(bits + "0")
-            words.append(f"{bits}1:")
+            words.append(f"read{bits}1:")
             decode(bits + "1")
             return
         number = int(bits, 2)
         words.extend(["INJECT"] * (number == 20))
         push(*([number - 1, number - 2] if number > 1 else []))
-        words.append(">next")
+        words.append("goto next")
 
     words.extend(["PUSH", "INVERT"])
     push(n)
-    words.extend(["next:", "POP", ">more", "INVERT", ">end", "more:"])
+    words.extend(["next:", "POP", "goto more", "INVERT", "goto end", "more:"])
     decode("")
-    return resolve_labels([*words, "end:"])
-
-
-def resolve_labels(words: list[str]) -> str:
-    """`name:` is a label, and `>name` a jump to it."""
-    numbers: dict[str, int] = {}
-    operations: list[str] = []
-    for word in words:
-        if word.endswith(":"):
-            numbers[word[:-1]] = len(operations) + 1
-        else:
-            operations.append(word)
-    return " ".join(f"GOTO {numbers[op[1:]]}" if op[0] == ">" else op for op in operations)
+    return " ".join([*words, "end:"])

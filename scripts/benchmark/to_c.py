@@ -86,7 +86,7 @@ def bitqueue(source: str) -> str:
 
 
 def bitdeque(source: str) -> str:
-    operations = re.findall(r"GOTO (\d+)|([A-Z]+)", re.sub("#.*", "", source))
+    operations = re.findall(r"GOTO ?(\d+)|([A-Z]+)", re.sub("#.*", "", source))
     simple = {"PUSH": "put_back(bit);", "INJECT": "put_front(bit);", "INVERT": "bit ^= 1;"}
     simple["POP"] = "bit = front == back ? 0 : AT(--back);"
     simple["EJECT"] = "bit = front == back ? 0 : AT(front++);"

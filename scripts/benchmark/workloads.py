@@ -3,12 +3,12 @@
 import random
 import re
 from collections.abc import Callable
-from pathlib import Path
 
 import machines
+from tool import ROOT, assemble, run
 
 Workload = tuple[str, bytes]
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+EXAMPLES = ROOT / "examples"
 
 
 def example(name: str) -> str:
@@ -80,16 +80,15 @@ def machine() -> Workload:
 
 def deque_counter(mirrored: bool) -> Workload:
     """The example, with more digits in front of it."""
-    source, digits = re.sub("#.*", "", example("bitdeque/counter.bitdeque")), 18
-    source = re.sub(r"\d+", lambda number: str(int(number[0]) + 4 * digits), source)
-    source = "INVERT PUSH INVERT PUSH " * digits + source
-    return (source.replace("EJECT", "POP").replace("PUSH", "INJECT") if mirrored else source), b""
+    source = "invert push invert push\n" * 18 + example("bitdeque/counter.bitdeque.asm")
+    if mirrored:
+        source = source.replace("eject", "pop").replace("push", "inject")
+    return assemble("bitdeque", source), b""
 
 
 def sierpinski() -> Workload:
-    source, rows = re.sub("#.*", "", example("bitdeque/sierpinski.bitdeque")), 12_000
-    source = re.sub(r"\d+", lambda number: str(int(number[0]) + rows), source)
-    return source.replace("PUSH", "PUSH " * (rows + 1), 1), b""
+    source = example("bitdeque/sierpinski.bitdeque.asm").replace("push", "push " * 12_001, 1)
+    return assemble("bitdeque", source), b""
 
 
 def tripling(gap: int, rounds: int) -> str:
@@ -99,24 +98,15 @@ def tripling(gap: int, rounds: int) -> str:
     return "[[~]]]]" + "~]" * gap + "[" + (there + back) * rounds
 
 
-def bito(words: str) -> str:
-    """From octal numbers and the names of commands."""
-    names = ["print", "char", "right", "left", "loop", "end", "add", "read"]
-    parts = [
-        ("1", names.index(word)) if word in names else ("0", int(word))
-        for word in re.findall(r"[a-z]+|\d", words)
-    ]
-    return "".join(first for first, _ in parts) + "".join(f"{n:03b}" for _, n in parts)[::-1]
-
-
 def squares(count: int, each_time: str) -> Workload:
-    setup = f"read {count:o} right 2 right 1 right 0 right 12 left left left left"
+    setup = f"read {count} right 2 right 1 right 0 right 10 left left left left"
     body = f"right right right add {each_time} left add left left"
-    return bito(f"{setup} loop {body} end right right right print"), b""
+    return assemble("bito", f"{setup} loop {body} end right right right print"), b""
 
 
 def bito_lines() -> Workload:
-    return bito("12 right 3000000 loop right read print left left char right end"), text(45_000_000)
+    source = "10 right 786432 loop right read print left left char right end"
+    return assemble("bito", source), text(45_000_000)
 
 
 def sum_of_input() -> Workload:
@@ -127,7 +117,7 @@ def sum_of_input() -> Workload:
 
 def powers_of_two() -> Workload:
     body = "right right 0 add add print left"
-    return bito(f"read 47777 right 1 left loop {body} end"), b""
+    return assemble("bito", f"read 20479 right 1 left loop {body} end"), b""
 
 
 def long_difference() -> Workload:
@@ -137,9 +127,7 @@ def long_difference() -> Workload:
 
 def late_loop() -> Workload:
     """Its body, which adds 1, is in the input."""
-    body = 0
-    for symbol in "==-=-=-":
-        body = 4 * body + 1 + "=*-".index(symbol)
+    body = run("2bcmc", "push { push 0 subtract push 1 subtract }")
     return example("2bcmc/eval.2bcmc"), f"{body} 20000000 0".encode()
 
 
@@ -155,7 +143,7 @@ WORKLOADS: dict[str, Callable[[], Workload]] = {
     "turing-machine.bq": lambda: (machines.turing_machine_on_queue(2500), b""),
     "byte-tape.bq": lambda: (machines.byte_tape(60) + repeated("round", 10), b""),
     "busy-beaver.bdq": lambda: (example("bitdeque/busy-beaver.bitdeque"), b""),
-    "stack.bdq": lambda: (machines.fibonacci_on_stack(36), b""),
+    "stack.bdq": lambda: (assemble("bitdeque", machines.fibonacci_on_stack(36)), b""),
     "counter.bdq": lambda: deque_counter(mirrored=False),
     "mirrored-counter.bdq": lambda: deque_counter(mirrored=True),
     "sierpinski.bdq": sierpinski,
@@ -181,6 +169,8 @@ def soup(pieces: list[str], size: int) -> str:
 LARGE_SOURCES: dict[str, Callable[[int], str]] = {
     "many-functions.bq": lambda size: state_machine(size // 90) + ",, >state0 #",
     "branches-and-output.bq": lambda size: ",," + soup(["?(01)", "?1 10", "(0110) ", "?. "], size),
-    "small-loops.bito": lambda size: bito("read" + " right 3 loop 1 print end" * (size // 24)),
+    "small-loops.bito": lambda size: assemble(
+        "bito", "read" + " right 3 loop 1 print end" * (size // 24)
+    ),
     "bytes-in-and-out.bq": lambda size: ",. " * (size // 3),
 }
