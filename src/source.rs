@@ -99,6 +99,10 @@ impl SourceText {
         &self.text[span.range()]
     }
 
+    pub fn range(&self, span: Span) -> std::ops::Range<Position> {
+        self.position(span)..self.position(Span { start: span.end, end: span.end })
+    }
+
     /// Where `span` starts.
     pub fn position(&self, span: Span) -> Position {
         let offset = span.start as usize;

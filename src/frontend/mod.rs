@@ -7,7 +7,10 @@ mod bitqueue;
 mod characters;
 mod notation;
 mod pebbles;
+mod tokens;
 mod two_bcmc;
+
+pub use tokens::{Token, TokenKind, with_comments as tokens};
 
 use crate::diagnostic::Diagnostics;
 use crate::ir::builder::{Builder, Style, TooLarge};
@@ -73,6 +76,7 @@ pub struct Description {
     pub packing: Option<Packing>,
     pub has_notation: bool,
     parse: for<'s> fn(&'s SourceText, SourceOptions, &mut Diagnostics) -> Box<dyn Syntax + 's>,
+    tokens: fn(&SourceText, SourceOptions) -> tokens::Tokens,
 }
 
 pub fn description(language: Language) -> &'static Description {

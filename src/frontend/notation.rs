@@ -9,6 +9,7 @@
 //! ```
 
 use super::characters::{is_space, look_alike, report_unexpected, run_length};
+use super::tokens::{TokenKind, Tokens};
 use crate::diagnostic::Diagnostics;
 use crate::show::{nearest, quoted};
 use crate::source::{MAX_SOURCE_BYTES, SourceText, Span};
@@ -181,7 +182,7 @@ impl<'s, 'd> Lexer<'s, 'd> {
     /// The command that a token names, in any letter case. Any other token is reported.
     pub fn command<T: Copy>(&mut self, token: Token, span: Span, names: &[(&str, T)]) -> Option<T> {
         let text = self.source.slice(span);
-        let found = names.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        let found = named(text, names);
         if found.is_none() && token != Token::Mistake {
             self.diagnostics.error_with(span, || {
                 let names: Vec<String> =
@@ -195,7 +196,7 @@ impl<'s, 'd> Lexer<'s, 'd> {
                 (format!("{} is not a command", quoted(text)), hint)
             });
         }
-        found.map(|&(_, command)| command)
+        found
     }
 
     /// Whether a standard source of so many bytes is allowed. If not, it is reported.
@@ -208,4 +209,30 @@ impl<'s, 'd> Lexer<'s, 'd> {
         }
         fits
     }
+}
+
+/// `kind_of` says what a command is. Any other word is a name.
+pub fn tokens<T: Copy>(
+    source: &SourceText,
+    names: &[(&str, T)],
+    kind_of: fn(T) -> TokenKind,
+) -> Tokens {
+    let mut diagnostics = Diagnostics::default();
+    let mut lexer = Lexer::new(source, &mut diagnostics);
+    let mut tokens = Vec::new();
+    while let Some((token, span)) = lexer.next() {
+        let kind = match token {
+            Token::Word(word) => named(word, names).map_or(TokenKind::Name, kind_of),
+            Token::Label(_) => TokenKind::Name,
+            Token::Number(_) => TokenKind::Literal,
+            Token::Open | Token::Close => TokenKind::Bracket,
+            Token::Mistake => continue,
+        };
+        tokens.push((span, kind));
+    }
+    tokens
+}
+
+fn named<T: Copy>(word: &str, names: &[(&str, T)]) -> Option<T> {
+    names.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)).map(|&(_, command)| command)
 }

@@ -4,7 +4,7 @@ mod lower;
 mod notation;
 mod parse;
 
-use super::{Description, Dialect, Listing, SourceOptions, Syntax};
+use super::{Description, Dialect, Listing, SourceOptions, Syntax, TokenKind};
 use crate::diagnostic::Diagnostics;
 use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{End, Program, View};
@@ -25,6 +25,13 @@ pub const DESCRIPTION: Description = Description {
             parsed.warn_of_far_jumps(diagnostics);
         }
         Box::new(parsed)
+    },
+    tokens: |source, options| {
+        if options.notation {
+            return super::notation::tokens(source, &WORDS, Operation::kind);
+        }
+        let operations = parse::parse(source, options.dialect, &mut Diagnostics::default());
+        operations.into_iter().map(|(operation, span)| (span, operation.kind())).collect()
     },
 };
 
@@ -50,6 +57,10 @@ const WORDS: [(&str, Operation); 6] = [
 ];
 
 impl Operation {
+    fn kind(self) -> TokenKind {
+        if matches!(self, Self::Goto(_)) { TokenKind::Control } else { TokenKind::Command }
+    }
+
     fn word(self) -> &'static str {
         let known = WORDS.iter().find(|(_, known)| *known == self);
         known.map_or("GOTO", |&(word, _)| word)

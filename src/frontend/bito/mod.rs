@@ -6,7 +6,7 @@ mod notation;
 mod pack;
 mod parse;
 
-use super::{Description, Listing, Packing, Syntax};
+use super::{Description, Listing, Packing, Syntax, TokenKind};
 use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{Program, View};
 use crate::source::Span;
@@ -34,6 +34,10 @@ pub const DESCRIPTION: Description = Description {
             }
         }
         Box::new(Parsed { commands })
+    },
+    tokens: |source, options| match options.notation {
+        true => super::notation::tokens(source, &notation::NAMES, Command::kind),
+        false => parse::tokens(source),
     },
 };
 
@@ -67,6 +71,15 @@ impl Command {
         Self::Add,
         Self::Read,
     ];
+
+    fn kind(self) -> TokenKind {
+        match self {
+            Self::Append(_) => TokenKind::Literal,
+            Self::WriteNumber | Self::WriteCharacter | Self::Read => TokenKind::InputOutput,
+            Self::Right | Self::Left | Self::Add => TokenKind::Command,
+            Self::Loop | Self::End | Self::IdleLoop | Self::IdleEnd => TokenKind::Control,
+        }
+    }
 
     /// Its first part, of one bit, and its last, of three.
     fn parts(self) -> (u8, u8) {

@@ -12,7 +12,7 @@ use dashu_int::UBig;
 
 const BITS_PER_COMMAND: f64 = 4.0;
 
-const NAMES: [(&str, Command); 8] = [
+pub const NAMES: [(&str, Command); 8] = [
     ("print", Command::WriteNumber),
     ("char", Command::WriteCharacter),
     ("right", Command::Right),

@@ -3,6 +3,7 @@
 
 use super::Command;
 use crate::diagnostic::Diagnostics;
+use crate::frontend::tokens::{TokenKind, Tokens};
 use crate::source::{SourceText, Span};
 
 /// Each bit of the source, with its offset.
@@ -39,4 +40,13 @@ pub fn parse(source: &SourceText, diagnostics: &mut Diagnostics) -> Vec<(Command
         )
     };
     bits(source).take(count / 4).map(put_together).collect()
+}
+
+/// Each bit has the kind of the command that it is part of, if the bits make commands.
+pub fn tokens(source: &SourceText) -> Tokens {
+    let commands = parse(source, &mut Diagnostics::default());
+    let first_parts = commands.iter().map(|(command, _)| command.kind());
+    let last_parts = first_parts.clone().rev().flat_map(|kind| [kind; 3]);
+    let kinds = first_parts.chain(last_parts).chain(std::iter::repeat(TokenKind::Literal));
+    bits(source).map(|(at, _)| Span::new(at, at + 1)).zip(kinds).collect()
 }

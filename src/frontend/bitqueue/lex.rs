@@ -2,6 +2,7 @@
 
 use crate::diagnostic::Diagnostics;
 use crate::frontend::characters::{is_space, look_alike, report_unexpected, run_length};
+use crate::frontend::tokens::{TokenKind, Tokens};
 use crate::source::Span;
 
 const SYMBOLS: &str = "01<^*\",.#?'()>:";
@@ -83,4 +84,24 @@ impl<'s> Lexer<'s> {
             }
         }
     }
+}
+
+pub fn tokens(text: &str) -> Tokens {
+    let mut lexer = Lexer::new(text);
+    let mut diagnostics = Diagnostics::default();
+    let mut tokens = Vec::new();
+    while let Some((token, span)) = lexer.next(&mut diagnostics) {
+        let Token::Symbol(symbol) = token else { continue };
+        let kind = match symbol {
+            '0' | '1' => TokenKind::Literal,
+            ',' | '.' | '#' => TokenKind::InputOutput,
+            '(' | ')' => TokenKind::Bracket,
+            _ => TokenKind::Control,
+        };
+        tokens.push((span, kind));
+        if matches!(symbol, ':' | '>') {
+            tokens.extend(lexer.name().map(|name| (name, TokenKind::Name)));
+        }
+    }
+    tokens
 }

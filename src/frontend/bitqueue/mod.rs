@@ -21,6 +21,7 @@ pub const DESCRIPTION: Description = Description {
     parse: |source, options, diagnostics| {
         Box::new(parse::parse(source, options.dialect, diagnostics))
     },
+    tokens: |source, _| lex::tokens(source.text()),
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,7 +6,7 @@ mod parse;
 mod tape;
 mod writer;
 
-use super::{Description, Dialect, Listing, SourceOptions, Syntax};
+use super::{Description, Dialect, Listing, SourceOptions, Syntax, TokenKind};
 use crate::ir::builder::{Builder, TooLarge};
 use crate::ir::{Program, View};
 use crate::source::Span;
@@ -20,6 +20,10 @@ pub const DESCRIPTION: Description = Description {
     has_notation: false,
     parse: |source, options, diagnostics| {
         Box::new(Parsed { commands: parse::parse(source, diagnostics), options })
+    },
+    tokens: |source, _| {
+        let commands = parse::parse(source, &mut Default::default());
+        commands.into_iter().map(|(command, span)| (span, command.kind())).collect()
     },
 };
 
@@ -53,6 +57,14 @@ enum Command {
 }
 
 impl Command {
+    fn kind(self) -> TokenKind {
+        match self {
+            Self::Move(_) | Self::Swap => TokenKind::Command,
+            Self::Write(_) => TokenKind::InputOutput,
+            Self::Loop(_) | Self::End => TokenKind::Control,
+        }
+    }
+
     fn label(self) -> String {
         match self {
             Self::Move(Side::Left) => "[".into(),

@@ -46,6 +46,10 @@ pub const DESCRIPTION: Description = Description {
         }
         Box::new(parsed)
     },
+    tokens: |source, options| match options.notation {
+        true => notation::tokens(source),
+        false => parse::tokens(source, options.packed),
+    },
 };
 
 struct Parsed {

@@ -8,7 +8,8 @@
 use super::encode::Encoder;
 use super::origins::{Origin, Origins};
 use crate::diagnostic::Diagnostics;
-use crate::frontend::notation::{Lexer, Token};
+use crate::frontend::notation::{self, Lexer, Token};
+use crate::frontend::tokens::{TokenKind, Tokens};
 use crate::shared::stack_code::{Command, Numeral};
 use crate::source::{SourceText, Span};
 
@@ -170,4 +171,11 @@ impl Open {
     fn fewest_symbols(&self, more: f64) -> f64 {
         self.outer_symbols + self.scale * (self.encoder.length() as f64 + more)
     }
+}
+
+pub fn tokens(source: &SourceText) -> Tokens {
+    notation::tokens(source, &WORDS, |word| match word {
+        Word::Push | Word::Subtract => TokenKind::Command,
+        Word::Repeat | Word::Fail => TokenKind::Control,
+    })
 }

@@ -2,6 +2,8 @@
 
 use crate::diagnostic::Diagnostics;
 use crate::frontend::characters::{is_space, look_alike, report_unexpected};
+use crate::frontend::tokens::{TokenKind, Tokens};
+use crate::shared::stack_code::{Command, first_command};
 use crate::source::{SourceText, Span};
 
 /// By code. The fourth command has no character; the last stands in for it in packed programs.
@@ -46,4 +48,18 @@ pub fn parse(source: &SourceText, packed: bool, diagnostics: &mut Diagnostics) -
 
 pub fn spell(codes: &[u8]) -> String {
     codes.iter().map(|&code| CHARACTERS[usize::from(code)]).collect()
+}
+
+pub fn tokens(source: &SourceText, packed: bool) -> Tokens {
+    let Symbols { codes, offsets } = parse(source, packed, &mut Diagnostics::default());
+    let mut kinds = Vec::new();
+    while let Some((command, length)) = first_command(&codes[kinds.len()..]) {
+        let kind = match command {
+            Command::Push(_) => TokenKind::Literal,
+            Command::Subtract => TokenKind::Command,
+            Command::Repeat | Command::Fourth => TokenKind::Control,
+        };
+        kinds.resize(kinds.len() + length, kind);
+    }
+    offsets.into_iter().map(|start| Span { start, end: start + 1 }).zip(kinds).collect()
 }
