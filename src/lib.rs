@@ -74,7 +74,7 @@ mod cli;
 pub use cli::main;
 pub use diagnostic::{Diagnostic, Report, Severity};
 pub use error::Error;
-pub use frontend::{Dialect, Language, OutputFormat, SourceOptions};
+pub use frontend::{Dialect, Language, OutputFormat, SourceOptions, Token, TokenKind};
 pub use opt::Level;
 #[cfg(feature = "native")]
 pub use pipeline::{CompileOptions, Emit, Stage};
@@ -84,7 +84,7 @@ pub use profile::{FunctionProfile, Profile};
 pub use source::Position;
 #[cfg(feature = "native")]
 pub use target::Target;
-pub use trace::{Ending, Image, Picture, Stepper};
+pub use trace::{Cell, Ending, Image, Picture, Row, Run, Stepper};
 
 /// For esoc's own tests. Nothing here is part of the library's promise.
 #[cfg(feature = "internals")]

@@ -10,13 +10,13 @@ pub use compile::{CompileOptions, Emit, Stage};
 
 use crate::diagnostic::{Diagnostics, Report};
 use crate::error::Error;
-use crate::frontend::{self, Dialect, Language, Packing, SourceOptions, Syntax};
+use crate::frontend::{self, Dialect, Language, Packing, SourceOptions, Syntax, Token};
 use crate::ir::builder::Style;
 use crate::ir::{Program, View};
 use crate::opt::{self, Level};
 use crate::show::printable;
 use crate::source::{MAX_SOURCE_BYTES, Position, SourceText};
-use crate::trace::{self, Budget, Ending, Reporter, Stepper};
+use crate::trace::{self, Budget, Ending, Reporter, Run, Stepper};
 use std::io::{BufRead, Write};
 use std::sync::Arc;
 
@@ -69,6 +69,20 @@ impl Source {
             return Err(Error::Program(report));
         }
         Ok(Self { name, text: Arc::new(text), options, warnings: report })
+    }
+
+    /// Cuts a source into pieces to highlight, whether or not it has errors.
+    ///
+    /// ```
+    /// # use esoc::{Language, Source, SourceOptions, TokenKind::*};
+    /// let tokens = Source::tokens(b"?(. ; open", SourceOptions::new(Language::BitQueue))?;
+    /// let kinds: Vec<_> = tokens.iter().map(|token| token.kind).collect();
+    /// assert_eq!(kinds, [Control, Bracket, InputOutput, Comment]);
+    /// # Ok::<(), esoc::Error>(())
+    /// ```
+    pub fn tokens(bytes: &[u8], options: SourceOptions) -> Result<Vec<Token>, Error> {
+        check_options(options)?;
+        Ok(frontend::tokens(&decode("the source", bytes, options)?, options))
     }
 
     /// What [`Source::parse`] found that was not an error.
@@ -162,6 +176,11 @@ impl Source {
         let reporter = Reporter { name: &self.name, text: &self.text };
         let ending = trace::run(&program, reporter, Budget::USUAL, &mut input, &mut output)?;
         Ok(ending.expect("no run does that much work"))
+    }
+
+    /// The same, but the caller decides how long it goes on.
+    pub fn start(&self, level: Level) -> Result<Run, Error> {
+        Ok(Run::new(&self.name, self.text.clone(), self.optimised(level)?))
     }
 
     /// Starts a run of the program as it is written, which goes a command at a time.

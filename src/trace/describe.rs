@@ -52,9 +52,7 @@ fn pebbles(head: i64, mut marks: [i64; 4]) -> String {
 
 fn cells(tape: &Tape) -> String {
     let cursor = tape.cursor;
-    let written = || tape.written_cells().map(|(index, _)| index);
-    let first = written().next().unwrap_or(cursor).min(cursor);
-    let last = written().next_back().unwrap_or(cursor).max(cursor);
+    let (first, last) = tape.extent();
     let from = first.max(cursor - SHOWN_CELLS);
     let to = last.min(cursor + SHOWN_CELLS);
     let cell = |index| {

@@ -3,14 +3,18 @@
 mod describe;
 mod host;
 mod picture;
+mod rows;
+mod run;
 
 pub use host::{Ending, Reporter};
 pub use picture::{Image, Picture};
+pub use rows::{Cell, Row};
+pub use run::{Budget, Run, run};
 
 use crate::error::Error;
 use crate::ir::call_kinds::{CallKind, CallKinds};
 use crate::ir::interp::Interpreter;
-use crate::ir::{Block, Op, Program, View};
+use crate::ir::{Block, Inst, Op, Program, View};
 use crate::shared::stack_code::Command;
 use crate::show::abbreviated_number;
 use crate::source::{Position, SourceText};
@@ -19,39 +23,8 @@ use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::io::{BufRead, Write};
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
-
-/// What an interpreted program may use.
-#[derive(Clone, Copy)]
-pub struct Budget {
-    /// In the [interpreter's units](Interpreter::work).
-    pub work: u64,
-    /// In bytes of state.
-    pub memory: usize,
-}
-
-impl Budget {
-    pub const USUAL: Self = Self { work: u64::MAX, memory: 512 << 20 };
-}
-
-/// Runs until the program ends, or returns nothing if it has done all of its budget's work first.
-pub fn run(
-    program: &Program,
-    reporter: Reporter,
-    budget: Budget,
-    input: &mut dyn BufRead,
-    output: &mut dyn Write,
-) -> Result<Option<Ending>, Error> {
-    let mut interpreter = Interpreter::new(program, budget.memory);
-    let mut state = StreamsState::default();
-    let mut streams = Streams::new(input, output, &mut state);
-    while interpreter.work < budget.work {
-        if let Err(stop) = interpreter.execute_next(program, &mut streams) {
-            return streams.finish(stop, reporter).map(Some);
-        }
-    }
-    Ok(None)
-}
 
 /// A run of a program, one source command at a time. A clone goes on independently.
 ///
@@ -135,15 +108,35 @@ impl Stepper {
         Ok(self.ending.clone())
     }
 
+    /// Replaces the interpreter's [own limit](Ending::status) on the state, in bytes.
+    pub fn set_memory_limit(&mut self, bytes: usize) {
+        self.interpreter.memory_limit = bytes;
+    }
+
+    /// Roughly the bytes that the state takes, which a clone takes again.
+    pub fn memory(&self) -> usize {
+        self.interpreter.footprint()
+    }
+
     /// Where the command that is about to run is. Nothing before the start and after the end.
     pub fn position(&self) -> Option<Position> {
-        let inst = self.interpreter.next_inst(&self.program).filter(|_| self.is_before_command)?;
+        let inst = self.command_inst()?;
         Some(self.text.position(inst.span))
+    }
+
+    /// From there to just after the command's text.
+    pub fn range(&self) -> Option<Range<Position>> {
+        let inst = self.command_inst()?;
+        Some(self.text.range(inst.span))
+    }
+
+    fn command_inst(&self) -> Option<Inst> {
+        self.interpreter.next_inst(&self.program).filter(|_| self.is_before_command)
     }
 
     /// That command, in a few words.
     pub fn command(&self) -> Option<Cow<'_, str>> {
-        let inst = self.interpreter.next_inst(&self.program).filter(|_| self.is_before_command)?;
+        let inst = self.command_inst()?;
         if let Op::Step(label) = inst.op {
             return Some(String::from_utf8_lossy(&self.program.texts[label]));
         }

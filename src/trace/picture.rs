@@ -2,6 +2,7 @@
 
 use super::Stepper;
 use crate::ir::View;
+use std::sync::Arc;
 
 /// No picture is larger. Longer runs keep every second sample, or fourth, and so on; wider states
 /// put several bits in a pixel.
@@ -53,11 +54,11 @@ pub struct Image {
 
 #[derive(Clone)]
 enum Sample {
-    /// How many ones are in each group of `scale` bits.
+    /// How many ones are in each group of `scale` bits. Clones of a picture share them.
     Bits {
         length: usize,
         scale: usize,
-        ones: Vec<u32>,
+        ones: Arc<[u32]>,
     },
     Tape {
         head: i64,

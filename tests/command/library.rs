@@ -117,3 +117,49 @@ fn linking_is_refused_if_the_environment_would_steer_it() {
     assert!(said.contains("refused: ") && said.contains("WILD_SAVE_DIR"), "{said}");
     assert!(workspace.files().is_empty());
 }
+
+#[test]
+fn every_language_has_tokens_even_with_errors() {
+    let kinds = |language, notation, text: &str| {
+        let mut options = SourceOptions::new(language);
+        options.notation = notation;
+        let tokens = Source::tokens(text.as_bytes(), options).unwrap();
+        tokens.iter().map(|token| format!("{:?}", token.kind)).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(
+        kinds(Language::BitQueue, false, ":f( ; x\n1"),
+        "Control Name Bracket Comment Literal"
+    );
+    assert_eq!(kinds(Language::Bitdeque, false, "POP x GOTO 1"), "Command Comment Control");
+    assert_eq!(kinds(Language::Pebbles, false, "!&(< a"), "Control InputOutput Comment");
+    assert_eq!(
+        kinds(Language::Bito, false, "01 000 111"),
+        format!("Literal {}Literal Literal Literal", "InputOutput ".repeat(4))
+    );
+    assert_eq!(kinds(Language::TwoBcmc, false, "=*=*"), "Literal Literal Literal Control");
+    assert_eq!(kinds(Language::Bitdeque, true, "a: goto b # c"), "Name Control Name Comment");
+    assert_eq!(kinds(Language::TwoBcmc, true, "{ 'a' repeat"), "Bracket Literal Control");
+}
+
+#[test]
+fn a_state_is_rows_of_cells() {
+    let rows = |language, text, steps| {
+        let mut stepper = parse(language, text).stepper().unwrap();
+        for _ in 0..=steps {
+            stepper.advance(&mut io::empty(), &mut io::sink()).unwrap();
+        }
+        let show = |row: esoc::Row| {
+            format!("{} {} {:?} {:?}", row.name, row.caption, row.cells, row.marked)
+        };
+        stepper.rows().into_iter().map(show).collect::<Vec<_>>()
+    };
+    assert_eq!(
+        rows(Language::BitQueue, ":f(1 0) >f", 2),
+        ["queue 1 bit [Bit(true)] 0..0", r#"calls depth 1 [Text(">f 1:9")] 0..1"#]
+    );
+    assert_eq!(rows(Language::Bito, "01 010 111", 2), [r#"cells index 1 [Text("7"), Unset] 1..2"#]);
+    assert_eq!(
+        rows(Language::TwoBcmc, "=-===", 2),
+        [r#"stack 2 integers [Text("1"), Text("0")] 1..2"#]
+    );
+}

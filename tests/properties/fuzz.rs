@@ -7,7 +7,7 @@ use esoc::internals::diagnostic::Diagnostics;
 use esoc::internals::ir::builder::Style;
 use esoc::internals::source::SourceText;
 use esoc::internals::{frontend, opt, render};
-use esoc::{Dialect, Language, Level};
+use esoc::{Dialect, Language, Level, Row};
 use fastrand::Rng;
 
 const WORK: u64 = 50_000;
@@ -40,6 +40,10 @@ pub fn damage(rng: &mut Rng, text: &str) -> Vec<u8> {
 
 /// Returns whether the source was a program.
 pub fn exercise(subject: &Subject) -> bool {
+    let tokens = frontend::tokens(&subject.source, subject.options);
+    assert!(tokens.iter().all(|token| token.range.start < token.range.end), "{subject}");
+    assert!(tokens.is_sorted_by(|a, b| a.range.end <= b.range.start), "{subject}");
+
     let mut diagnostics = Diagnostics::default();
     let syntax = frontend::parse(&subject.source, subject.options, &mut diagnostics);
     let shown = render("program", &diagnostics.into_report(&subject.source));
@@ -80,13 +84,16 @@ fn damaged_sources_get_a_diagnostic_or_work() {
 }
 
 #[test]
-fn a_state_is_always_one_line() {
+fn a_state_is_always_one_line_and_few_cells() {
     for_seeds(300, |rng| {
         let subject = generate::any(rng);
         let mut stepper = subject.parse().stepper().unwrap();
         let mut input = &subject.stdin[..];
         for _ in 0..20 {
             assert_eq!(stepper.state().lines().count(), 1, "{subject}");
+            let is_drawable =
+                |row: &Row| row.cells.len() <= 128 && row.marked.end <= row.cells.len();
+            assert!(stepper.rows().iter().all(is_drawable), "{subject}");
             stepper.advance(&mut input, &mut std::io::sink()).unwrap();
         }
     });

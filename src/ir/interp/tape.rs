@@ -49,6 +49,14 @@ impl Tape {
         self.cells.iter().map(|(&index, value)| (index, value))
     }
 
+    /// The first and the last cell that is under the cursor or not blank.
+    pub fn extent(&self) -> (i64, i64) {
+        let first = self.cells.keys().next().map_or(self.cursor, |&index| index.min(self.cursor));
+        let last =
+            self.cells.keys().next_back().map_or(self.cursor, |&index| index.max(self.cursor));
+        (first, last)
+    }
+
     pub fn get(&self, place: Place) -> &IBig {
         match place {
             Place::Cell(offset) => self.cell(self.cursor + i64::from(offset)),
