@@ -1,0 +1,40 @@
+//! esoc counts lines and characters, and the editor UTF-16 units from the start.
+
+use esoc::Position;
+use std::ops::Range;
+
+pub struct Offsets {
+    /// Of each character, and of the end.
+    characters: Vec<u32>,
+    /// The index of each line's first character.
+    lines: Vec<usize>,
+}
+
+impl Offsets {
+    /// The text's lines end in LF.
+    pub fn new(text: &str) -> Self {
+        // To esoc a byte-order mark is no character.
+        let mut lines = vec![usize::from(text.starts_with('\u{FEFF}'))];
+        let mut characters = vec![0];
+        let mut offset = 0;
+        for (index, character) in text.chars().enumerate() {
+            offset += character.len_utf16() as u32;
+            characters.push(offset);
+            if character == '\n' {
+                lines.push(index + 1);
+            }
+        }
+        Self { characters, lines }
+    }
+
+    /// Of the character that is `later` after a position.
+    pub fn after(&self, position: Position, later: usize) -> u32 {
+        let last = self.characters.len() - 1;
+        let line = self.lines.get(position.line as usize - 1).copied().unwrap_or(last);
+        self.characters[last.min(line + position.column as usize - 1 + later)]
+    }
+
+    pub fn range(&self, range: &Range<Position>) -> [u32; 2] {
+        [self.after(range.start, 0), self.after(range.end, 0)]
+    }
+}

@@ -1,0 +1,35 @@
+//! A run of the optimised program.
+
+use crate::Result;
+use crate::output::Output;
+use crate::program::{MEMORY_LIMIT, Program};
+use crate::progress::{Progress, Reporter};
+use esoc::{Level, Run};
+use std::io::Cursor;
+
+/// Each is about a millisecond. The page shows the output after this many.
+const MOMENTS_PER_REPLY: usize = 40;
+
+pub struct Runner {
+    run: Run,
+    input: Cursor<String>,
+    output: Output,
+    reporter: Reporter,
+}
+
+impl Runner {
+    pub fn start(program: Program) -> Result<Self> {
+        let mut run = program.parse(program.options()?)?.start(Level::Full)?;
+        run.set_memory_limit(MEMORY_LIMIT);
+        let input = Cursor::new(program.input);
+        Ok(Self { run, input, output: Output::default(), reporter: Reporter::default() })
+    }
+
+    pub fn advance(&mut self) -> Result<Progress> {
+        let mut ending = None;
+        for _ in 0..MOMENTS_PER_REPLY {
+            ending = self.run.advance(&mut self.input, &mut self.output)?;
+        }
+        Ok(self.reporter.report(&self.output, ending))
+    }
+}
