@@ -1,0 +1,50 @@
+// Keeps the analysis of a source up with its edits.
+
+import { Cancelled, type Core } from "./core";
+import type { Analysis, Program } from "./protocol";
+
+/** An analysis that has taken this long is given up when a newer one is wanted. */
+const PATIENCE_MS = 300;
+
+export class Analyser {
+  private wanted: Program | null = null;
+  private isBusy = false;
+  private impatience: number | undefined;
+
+  constructor(
+    private readonly core: Core,
+    private readonly show: (analysis: Analysis) => void,
+    private readonly fail: (error: unknown) => void,
+  ) {}
+
+  /** Only the latest program's analysis is shown. */
+  request(program: Program): void {
+    this.wanted = program;
+    if (this.isBusy) {
+      this.impatience ??= setTimeout(() => this.core.stop(), PATIENCE_MS);
+    } else {
+      void this.work();
+    }
+  }
+
+  private async work(): Promise<void> {
+    this.isBusy = true;
+    while (this.wanted) {
+      const program = this.wanted;
+      this.wanted = null;
+      try {
+        const analysis = await this.core.call("analyse", { program });
+        if (!this.wanted) {
+          this.show(analysis);
+        }
+      } catch (error) {
+        if (!(error instanceof Cancelled)) {
+          this.fail(error);
+        }
+      }
+      clearTimeout(this.impatience);
+      this.impatience = undefined;
+    }
+    this.isBusy = false;
+  }
+}

@@ -1,0 +1,19 @@
+// The strip above the panes, for news of links and drafts.
+
+import { element, make } from "../dom";
+
+const notice = element("notice", HTMLElement);
+
+export function button(label: string, action: () => void): HTMLButtonElement {
+  const made = make("button", "", label);
+  made.addEventListener("click", action);
+  return made;
+}
+
+export function showNotice(text: string, ...controls: HTMLElement[]): void {
+  notice.replaceChildren(make("span", "", text), ...controls);
+}
+
+export function clearNotice(): void {
+  notice.replaceChildren();
+}
