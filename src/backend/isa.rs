@@ -13,7 +13,7 @@ pub fn new(settings: &Settings) -> Result<OwnedTargetIsa> {
         ("opt_level", if settings.optimise { "speed" } else { "none" }),
         ("enable_verifier", &cfg!(debug_assertions).to_string()),
         ("is_pic", &(target.system == System::MacOs).to_string()),
-        ("unwind_info", "false"),
+        ("unwind_info", &(target.system == System::Windows).to_string()),
         // This only records where each block starts.
         ("machine_code_cfg_info", &settings.stepping.is_some().to_string()),
         // Windows grows a stack only through its guard page, which a big frame could skip.

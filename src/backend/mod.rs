@@ -15,6 +15,7 @@ mod lower;
 mod object;
 mod runtime;
 mod symbols;
+mod unwind;
 
 pub use layout::UnitSizes;
 
@@ -109,7 +110,7 @@ impl<'a> Backend<'a> {
             let function = lower::lower(self, number, self.settings.symbols);
             let mut context = Context::for_function(function);
             context.compile(&*self.isa, &mut Default::default()).map_err(|error| error.inner)?;
-            Ok(object::MachineCode::of(self, number, &context))
+            object::MachineCode::of(self, number, &context)
         })?;
         object::write(self, units)
     }

@@ -2,6 +2,7 @@
 
 use super::debug::{self, Record, Row};
 use super::symbols::{Function, RECORD_SYMBOL};
+use super::unwind::{self, Frame};
 use super::{Backend, BackendError, Result};
 use crate::shared::abi::program_symbol;
 use cranelift_codegen::Context;
@@ -16,19 +17,21 @@ pub struct MachineCode {
     relocations: Vec<ModuleReloc>,
     /// Empty unless symbols are wanted.
     rows: Vec<Row>,
+    frame: Option<Frame>,
 }
 
 impl MachineCode {
-    pub fn of(backend: &Backend, unit: usize, context: &Context) -> Self {
+    pub fn of(backend: &Backend, unit: usize, context: &Context) -> Result<Self> {
         let code = context.compiled_code().expect("the unit has been compiled");
         let id = backend.id_of(Function::Unit(unit));
         let relocation = |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, id);
-        Self {
+        Ok(Self {
             bytes: code.buffer.data().into(),
             alignment: code.buffer.alignment.into(),
             relocations: code.buffer.relocs().iter().map(relocation).collect(),
             rows: if backend.settings.symbols { debug::rows(unit, code) } else { Vec::new() },
-        }
+            frame: Frame::of(backend, code)?,
+        })
     }
 }
 
@@ -57,6 +60,7 @@ pub fn write(backend: &Backend, units: Vec<MachineCode>) -> Result<Vec<u8>> {
 
     let mut addresses = aligned_data(vec![0; 8 * units.len()]);
     let mut rows = Vec::new();
+    let mut frames = Vec::new();
     // The module keeps a copy of each, and a huge program cannot afford two of all.
     for (number, code) in units.into_iter().enumerate() {
         let id = backend.id_of(Function::Unit(number));
@@ -64,12 +68,14 @@ pub fn write(backend: &Backend, units: Vec<MachineCode>) -> Result<Vec<u8>> {
         let reference = module.declare_func_in_data(id, &mut addresses);
         addresses.write_function_addr(8 * number as u32, reference);
         rows.extend(code.rows);
+        frames.extend(code.frame);
     }
     let data = aligned_data(backend.data.bytes.clone());
     export_data(&mut module, program_symbol!(units), &addresses, Access::ReadOnly)?;
     export_data(&mut module, program_symbol!(data), &data, Access::ReadOnly)?;
 
     let mut product = module.finish();
+    unwind::add(backend, &mut product, &frames)?;
     if backend.settings.symbols {
         debug::describe(backend, &mut product, &rows)?;
     }

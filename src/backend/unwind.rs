@@ -1,0 +1,54 @@
+//! Unwind tables for Windows, which takes any function that has none for one with no frame.
+
+use super::symbols::Function;
+use super::{Backend, BackendError, Result};
+use cranelift_codegen::CompiledCode;
+use cranelift_codegen::isa::unwind::UnwindInfo;
+use cranelift_object::ObjectProduct;
+use object::write::Relocation;
+use object::{RelocationFlags, SectionKind, pe};
+
+/// How to undo one unit's prologue.
+pub struct Frame {
+    code_size: u32,
+    codes: Vec<u8>,
+}
+
+impl Frame {
+    /// Nothing on other systems.
+    pub fn of(backend: &Backend, code: &CompiledCode) -> Result<Option<Self>> {
+        if !backend.isa.flags().unwind_info() {
+            return Ok(None);
+        }
+        let Some(UnwindInfo::WindowsX64(info)) = code.create_unwind_info(&*backend.isa)? else {
+            return Ok(None);
+        };
+        let mut codes = vec![0; info.emit_size()];
+        info.emit(&mut codes);
+        Ok(Some(Self { code_size: code.buffer.total_size(), codes }))
+    }
+}
+
+/// `.xdata` has the codes. `.pdata` has three addresses for each unit: its start, its end, and its
+/// codes.
+pub fn add(backend: &Backend, product: &mut ObjectProduct, frames: &[Frame]) -> Result<()> {
+    if frames.is_empty() {
+        return Ok(());
+    }
+    let [xdata, pdata] = [".xdata", ".pdata"]
+        .map(|name| product.object.add_section(Vec::new(), name.into(), SectionKind::ReadOnlyData));
+    for (number, frame) in frames.iter().enumerate() {
+        let unit = product.function_symbol(backend.id_of(Function::Unit(number)));
+        let object = &mut product.object;
+        let codes = object.append_section_data(xdata, &frame.codes, 4) as i64;
+        let addresses =
+            [(unit, 0), (unit, frame.code_size.into()), (object.section_symbol(xdata), codes)];
+        for (symbol, addend) in addresses {
+            let offset = object.append_section_data(pdata, &[0; 4], 4);
+            let flags = RelocationFlags::Coff { typ: pe::IMAGE_REL_AMD64_ADDR32NB };
+            let relocation = Relocation { offset, symbol, addend, flags };
+            object.add_relocation(pdata, relocation).map_err(BackendError::new)?;
+        }
+    }
+    Ok(())
+}
