@@ -115,7 +115,7 @@ impl Target {
 
     /// Whether making an executable needs LLD. Otherwise esoc links it itself.
     pub fn needs_lld(self) -> bool {
-        matches!(self.system, Windows | MacOs)
+        self.system == MacOs
     }
 
     /// The static library that an [object](crate::Emit::Object) from this esoc is linked with.

@@ -119,7 +119,7 @@ pub struct Run {
     /// Keep symbols and source positions, for perf and gdb; with -O0, for stepping
     #[arg(short = 'g')]
     pub symbols: bool,
-    /// The LLD to link Windows and macOS executables with
+    /// The LLD to link for macOS with, or for Windows instead of esoc's own linker
     #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
     pub linker: Option<PathBuf>,
     #[command(flatten)]

@@ -46,10 +46,8 @@ pub fn list_targets() -> Result {
                 "object only (--emit obj); there is no runtime"
             } else if !target.needs_lld() {
                 "links, with nothing else installed"
-            } else if target.triple().ends_with("darwin") {
-                "links, given LLD; executables are linked but have not been run"
             } else {
-                "links, given LLD"
+                "links, given LLD; executables have not been run on a Mac"
             };
             let host = if Some(target) == Target::host() { " (this machine)" } else { "" };
             writeln!(out, "{:29}{support}{host}", target.triple())?;

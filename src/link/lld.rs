@@ -1,6 +1,8 @@
-//! Windows and macOS executables, linked by LLD. Text stubs stand in for the system's library.
+//! macOS executables, and on request Windows ones, linked by LLD. Text stubs stand in for the
+//! system's library.
 
 use super::LinkOptions;
+use super::pe::{ENTRY, KERNEL32};
 use crate::show::{printable, shown};
 use crate::target::{Architecture, MACOS_VERSION, System};
 use std::env::{self, consts::EXE_SUFFIX};
@@ -8,7 +10,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-const KERNEL32: &str = include_str!("../../runtime/stubs/kernel32.def");
 const LIBSYSTEM: &str = include_str!("../../runtime/stubs/libSystem.tbd");
 
 /// What it can take to start a program. LLD sees no other variable, since it would take arguments
@@ -23,7 +24,7 @@ pub fn link(object: &[u8], runtime: &[u8], options: LinkOptions) -> Result<Vec<u
             std::path::absolute(path).unwrap_or(path.into())
         }
         Some(name) => name.into(),
-        None => find(if is_windows { "lld-link" } else { "ld64.lld" }).ok_or_else(|| {
+        None => find().ok_or_else(|| {
             format!(
                 "{} needs the LLD linker: install Rust (its toolchain has `rust-lld`) \
                  or your system's `lld` package, or give `--linker PATH`",
@@ -44,7 +45,7 @@ pub fn link(object: &[u8], runtime: &[u8], options: LinkOptions) -> Result<Vec<u
         run("-flavor link /machine:x64 /def:kernel32.def /out:kernel32.lib")?;
         let symbols = if options.keep_symbols { "/debug:symtab" } else { "/debug:none" };
         run(&format!(
-            "-flavor link -lldmingw /subsystem:console /entry:mainCRTStartup /nodefaultlib \
+            "-flavor link -lldmingw /subsystem:console /entry:{ENTRY} /nodefaultlib \
              /opt:ref /timestamp:0 {symbols} /out:program.exe program.o runtime.a kernel32.lib"
         ))?;
     } else {
@@ -102,7 +103,7 @@ fn run(linker: &Path, folder: &Path, arguments: &str) -> Result<(), String> {
     }
 }
 
-fn find(flavored_name: &str) -> Option<PathBuf> {
+fn find() -> Option<PathBuf> {
     let on_path = |name: &str| {
         let folders = env::var_os("PATH")?;
         env::split_paths(&folders)
@@ -112,7 +113,7 @@ fn find(flavored_name: &str) -> Option<PathBuf> {
     };
     on_path("rustc")
         .and_then(|rustc| in_toolchain(&rustc))
-        .or_else(|| ["rust-lld", "lld", flavored_name].into_iter().find_map(on_path))
+        .or_else(|| ["rust-lld", "lld", "ld64.lld"].into_iter().find_map(on_path))
 }
 
 fn in_toolchain(rustc: &Path) -> Option<PathBuf> {

@@ -3,25 +3,29 @@
 mod copies;
 mod exclude;
 mod lld;
+mod pe;
 mod wild;
 
 use crate::error::Error;
-use crate::target::Target;
+use crate::target::{System, Target};
 use std::path::Path;
 
 #[derive(Clone, Copy)]
 pub struct LinkOptions<'a> {
     pub target: Target,
     pub keep_symbols: bool,
-    /// An LLD to use instead of looking for one.
+    /// An LLD to use instead of esoc's own linker for Windows, or of looking for one for macOS.
     pub linker: Option<&'a Path>,
 }
 
 pub fn link(object: Vec<u8>, options: LinkOptions) -> Result<Vec<u8>, Error> {
     let runtime = options.target.runtime()?;
-    let linked = match options.target.needs_lld() {
-        true => lld::link(&object, runtime, options),
-        false => wild::link(object, runtime, options),
+    let linked = match options.target.system {
+        System::Linux | System::FreeBsd => wild::link(object, runtime, options),
+        System::Windows if options.linker.is_none() => {
+            pe::link(&object, runtime, options.keep_symbols).map_err(|error| error.to_string())
+        }
+        System::Windows | System::MacOs => lld::link(&object, runtime, options),
     };
     linked.map_err(|cause| Error::Build(format!("cannot link: {cause}")))
 }

@@ -46,6 +46,7 @@ pub struct CompileOptions {
     /// [`Level::None`], make a program for gdb to step through, which holds its own source.
     pub symbols: bool,
     /// For a target that [needs LLD](Target::needs_lld), the one to use instead of looking for it.
+    /// For Windows, one to use instead of esoc's own linker.
     pub linker: Option<PathBuf>,
     /// Make the program stop, with status 3, after this much wall-clock time.
     pub time_limit: Option<Duration>,

@@ -16,6 +16,7 @@ mod mach_o;
 mod notation;
 #[cfg(target_os = "linux")]
 mod outputs;
+mod pe;
 #[cfg(target_os = "linux")]
 mod profiling;
 #[cfg(target_os = "linux")]
