@@ -1,4 +1,4 @@
-//! macOS executables cannot be run here, so everything that its loader checks is checked instead.
+//! What macOS checks as it loads an executable, and the stand-in loader does not.
 
 use crate::targets::{EVAL, executable};
 use object::macho::*;

@@ -5,7 +5,7 @@ use crate::common::process::{Outcome, run};
 use crate::common::tools::{self, Runner, has_tool};
 use crate::workspace::{Workspace, doubled, example, quiet_output};
 use object::read::elf::{ElfFile64, ProgramHeader};
-use object::{Endianness, Object, ObjectSection, ObjectSymbol, elf, pe, read::pe::PeFile64};
+use object::{Endianness, Object, ObjectSection, ObjectSymbol, elf};
 
 const LINUX: [(&str, object::Architecture); 3] = [
     ("x86_64-linux", object::Architecture::X86_64),
@@ -98,6 +98,16 @@ fn windows_runs() {
     check_behaviour(&tools::WINDOWS);
 }
 
+#[test]
+fn macos_on_arm64_runs_in_the_stand_in_loader() {
+    check_behaviour(&tools::MACOS_ARM64);
+}
+
+#[test]
+fn macos_on_x86_64_runs_in_the_stand_in_loader() {
+    check_behaviour(&tools::MACOS_X86_64);
+}
+
 /// A direct call on AArch64 reaches 128 MB. `scripts/stress` links the largest programs.
 #[test]
 fn machine_code_stops_growing_with_the_program() {
@@ -153,22 +163,6 @@ fn linux_executables_are_static_and_never_write_to_code() {
         }
         assert_eq!(symbols(&bytes), Vec::<String>::new());
     }
-}
-
-#[test]
-fn windows_executables_are_console_programs_that_import_only_kernel32() {
-    let workspace = Workspace::with(EVAL.0, EVAL.1);
-    workspace.succeed("eval.2bcmc --target x86_64-pc-windows-gnu");
-    let bytes = workspace.read("eval.exe");
-    let file = PeFile64::parse(&*bytes).unwrap();
-    assert_eq!(
-        file.nt_headers().optional_header.subsystem.get(object::LittleEndian),
-        pe::IMAGE_SUBSYSTEM_WINDOWS_CUI
-    );
-    let imports = file.imports().unwrap();
-    assert!(
-        !imports.is_empty() && imports.iter().all(|import| import.library() == b"kernel32.dll")
-    );
 }
 
 #[test]

@@ -1,10 +1,12 @@
 //! Outside tools, such as those that run another machine's executables.
 
+use super::cases::root;
 use super::process::run;
 use std::ffi::OsStr;
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::Once;
+use std::sync::{Mutex, Once};
 use std::{env, fs};
 
 /// Whether an outside tool is installed.
@@ -35,31 +37,69 @@ fn leave_out(what: &str, reason: &str) {
 
 pub struct Runner {
     pub target: &'static str,
-    tool: &'static str,
-    options: &'static [&'static str],
+    /// What emulates the processor or the system, with its options.
+    emulator: &'static [&'static str],
+    /// For macOS: the C compiler that builds `darwin_loader.c` for the same processor.
+    loader_compiler: Option<&'static str>,
 }
 
-pub const AARCH64: Runner = Runner { target: "aarch64-linux", tool: "qemu-aarch64", options: &[] };
-pub const RISCV64: Runner = Runner { target: "riscv64-linux", tool: "qemu-riscv64", options: &[] };
-pub const OLDEST_X86_64: Runner =
-    Runner { target: "x86_64-linux", tool: "qemu-x86_64", options: &["-cpu", "qemu64"] };
-pub const WINDOWS: Runner = Runner { target: "x86_64-windows", tool: "wine", options: &[] };
+const fn emulated(target: &'static str, emulator: &'static [&'static str]) -> Runner {
+    Runner { target, emulator, loader_compiler: None }
+}
+
+pub const AARCH64: Runner = emulated("aarch64-linux", &["qemu-aarch64"]);
+pub const RISCV64: Runner = emulated("riscv64-linux", &["qemu-riscv64"]);
+pub const OLDEST_X86_64: Runner = emulated("x86_64-linux", &["qemu-x86_64", "-cpu", "qemu64"]);
+pub const WINDOWS: Runner = emulated("x86_64-windows", &["wine"]);
+pub const MACOS_ARM64: Runner = Runner {
+    target: "aarch64-macos",
+    emulator: &["qemu-aarch64"],
+    loader_compiler: Some("aarch64-linux-gnu-gcc"),
+};
+pub const MACOS_X86_64: Runner = Runner {
+    target: "x86_64-macos",
+    emulator: if cfg!(target_arch = "x86_64") { &[] } else { &["qemu-x86_64"] },
+    loader_compiler: Some("x86_64-linux-gnu-gcc"),
+};
 
 pub fn installed_runners() -> Vec<Runner> {
-    [AARCH64, RISCV64, OLDEST_X86_64, WINDOWS].into_iter().filter(Runner::is_installed).collect()
+    let all = [AARCH64, RISCV64, OLDEST_X86_64, WINDOWS, MACOS_ARM64, MACOS_X86_64];
+    all.into_iter().filter(Runner::is_installed).collect()
 }
 
 impl Runner {
     pub fn is_installed(&self) -> bool {
-        has_tool(self.tool, &format!("running executables for {}", self.target))
+        let mut tools = self.emulator.first().copied().into_iter().chain(self.loader_compiler);
+        tools.all(|tool| has_tool(tool, &format!("running executables for {}", self.target)))
     }
 
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let loader = self.loader_compiler.map(darwin_loader);
+        let mut words = self.emulator.iter().map(PathBuf::from).chain(loader);
+        let first = words.next().unwrap();
         let mut command =
-            if self.tool == "wine" { started_wine() } else { Command::new(self.tool) };
-        command.args(self.options).arg(program);
+            if first == Path::new("wine") { started_wine() } else { Command::new(first) };
+        command.args(words).arg(program);
         command
     }
+}
+
+/// Builds it the first time.
+fn darwin_loader(compiler: &'static str) -> PathBuf {
+    static BUILT: Mutex<Vec<&str>> = Mutex::new(Vec::new());
+    let loader = env::current_exe().unwrap().with_extension(format!("{compiler}-loader"));
+    let mut built = BUILT.lock().unwrap();
+    if !built.contains(&compiler) {
+        // Another process may be running an earlier build, so this one is put in its place whole.
+        let fresh = loader.with_extension(std::process::id().to_string());
+        let mut command = Command::new(compiler);
+        command.args(["-static", "-O1", "-Wall", "-Wextra", "-Werror", "-o"]).arg(&fresh);
+        let outcome = run(command.arg(root().join("tests/common/darwin_loader.c")), "");
+        assert_eq!(outcome.status, 0, "{}", outcome.stderr);
+        fs::rename(fresh, &loader).unwrap();
+        built.push(compiler);
+    }
+    loader
 }
 
 /// Without a server that stays, every run would start Wine afresh and say so on stderr.
