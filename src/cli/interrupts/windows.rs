@@ -1,14 +1,33 @@
 //! Console events.
 
 use std::io;
-use std::process::{Command, ExitCode, ExitStatus};
-use windows_sys::Win32::Foundation::{BOOL, FALSE, TRUE};
-use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
+use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
+use std::os::windows::process::ExitStatusExt;
+use std::process::{Child, Command, ExitCode, ExitStatus};
+use std::ptr::null;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::Duration;
+use windows_sys::Win32::Foundation::{BOOL, FALSE, STATUS_CONTROL_C_EXIT, TRUE, WAIT_TIMEOUT};
+use windows_sys::Win32::System::Console::{CTRL_BREAK_EVENT, CTRL_C_EVENT, SetConsoleCtrlHandler};
+use windows_sys::Win32::System::JobObjects::*;
+use windows_sys::Win32::System::Threading::WaitForSingleObject;
 
-/// While this exists, Ctrl-C does not end esoc. The console sends it to the program as well.
+const POLL_MILLISECONDS: u32 = 50;
+/// The program takes up to 3.25 seconds to deliver its output, and a closing console allows 5.
+const GRACE_MILLISECONDS: u32 = 3500;
+
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// While this exists, a console's request to stop ends the program instead of esoc.
 pub struct Interrupts(());
 
-extern "system" fn on_event(_kind: u32) -> BOOL {
+/// This runs on a thread of its own.
+extern "system" fn on_event(kind: u32) -> BOOL {
+    IS_INTERRUPTED.store(true, SeqCst);
+    if !matches!(kind, CTRL_C_EVENT | CTRL_BREAK_EVENT) {
+        // After any other event, Windows ends esoc as soon as this returns.
+        std::thread::sleep(Duration::MAX);
+    }
     TRUE
 }
 
@@ -20,7 +39,16 @@ impl Interrupts {
     }
 
     pub fn run(&self, command: &mut Command) -> io::Result<ExitStatus> {
-        command.status()
+        let mut program = command.spawn()?;
+        let _job = end_with_parent(&program);
+        while !IS_INTERRUPTED.load(SeqCst) && runs_after(&program, POLL_MILLISECONDS) {}
+        // A console tells the program too. An event that came to esoc alone cannot be passed on.
+        if runs_after(&program, GRACE_MILLISECONDS) {
+            program.kill()?;
+            program.wait()?;
+            return Ok(ExitStatus::from_raw(STATUS_CONTROL_C_EXIT as u32));
+        }
+        program.wait()
     }
 }
 
@@ -28,6 +56,26 @@ impl Drop for Interrupts {
     fn drop(&mut self) {
         // SAFETY: the call touches no memory of ours.
         unsafe { SetConsoleCtrlHandler(Some(on_event), FALSE) };
+    }
+}
+
+/// Waits for the program to end, but no longer than this.
+fn runs_after(program: &Child, milliseconds: u32) -> bool {
+    // SAFETY: the handle is open for as long as `program` exists.
+    unsafe { WaitForSingleObject(program.as_raw_handle(), milliseconds) == WAIT_TIMEOUT }
+}
+
+/// Even if esoc is killed outright, as that closes the handle which this returns.
+fn end_with_parent(program: &Child) -> Option<OwnedHandle> {
+    // SAFETY: zeros are a value of the limits, which the system only reads. The handle is new.
+    unsafe {
+        let job = Some(CreateJobObjectW(null(), null())).filter(|job| !job.is_null())?;
+        let mut limits: JOBOBJECT_EXTENDED_LIMIT_INFORMATION = std::mem::zeroed();
+        limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE;
+        let (address, size) = ((&raw const limits).cast(), size_of_val(&limits) as u32);
+        SetInformationJobObject(job, JobObjectExtendedLimitInformation, address, size);
+        AssignProcessToJobObject(job, program.as_raw_handle());
+        Some(OwnedHandle::from_raw_handle(job))
     }
 }
 
