@@ -4,14 +4,18 @@
 //! Rust targets installed, so the others are checked in; see `scripts/build-runtimes`. A crate
 //! from `cargo package` has no runtime manifest, and uses the checked-in archives throughout.
 
+#![cfg_attr(not(feature = "native"), allow(unused))]
+
 use std::path::{Path, PathBuf};
 use std::{env, fs, process::Command};
 
+#[cfg(not(feature = "native"))]
 fn main() {
-    if env::var_os("CARGO_FEATURE_NATIVE").is_none() {
-        println!("cargo::rerun-if-changed=build.rs");
-        return;
-    }
+    println!("cargo::rerun-if-changed=build.rs");
+}
+
+#[cfg(feature = "native")]
+fn main() {
     println!("cargo::rerun-if-changed=runtime/src");
     println!("cargo::rerun-if-changed=runtime/archives");
     let root = PathBuf::from(variable("CARGO_MANIFEST_DIR"));
@@ -27,13 +31,15 @@ fn main() {
     for checked_in in archives {
         let triple = checked_in.file_stem().and_then(|stem| stem.to_str()).expect("a triple");
         let is_native = triple == variable("TARGET") && triple == variable("HOST");
-        let archive = match is_native && manifest.exists() && has_dependencies(&manifest, triple) {
-            true => build_runtime(&manifest, triple, &out),
-            false => checked_in.clone(),
+        // For Windows, a linker can drop unused functions only if they had an unstable flag.
+        let can_build = is_native && !triple.contains("windows") && manifest.exists();
+        let read = |path: &Path| fs::read(path).expect("the archive is readable");
+        let bytes = match can_build && has_dependencies(&manifest, triple) {
+            true => without_unused_members(&read(&build_runtime(&manifest, triple, &out)), triple),
+            false => read(&checked_in),
         };
         // A copy beside the table is still found after the checkout has moved.
         let copy = format!("{triple}.a");
-        let bytes = fs::read(archive).expect("the archive is readable");
         fs::write(out.join(&copy), bytes).expect("OUT_DIR is writable");
         table += &format!("({triple:?}, include_bytes!({copy:?})),\n");
     }
@@ -82,4 +88,38 @@ fn build_runtime(manifest: &Path, triple: &str, out: &Path) -> PathBuf {
     }
     assert!(cargo.status().expect("cargo runs").success(), "the runtime did not build");
     out.join("runtime").join(triple).join("archive/libesoc_runtime.a")
+}
+
+/// rustc adds hundreds of objects for arithmetic that the runtime never does, which are five sixths
+/// of the archive. This keeps the runtime's own, and those that define what a kept one needs.
+#[cfg(feature = "native")]
+fn without_unused_members(archive: &[u8], triple: &str) -> Vec<u8> {
+    use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember};
+    use object::{Object, ObjectSymbol, read::archive::ArchiveFile};
+
+    let mut unused = Vec::new();
+    for member in ArchiveFile::parse(archive).expect("rustc wrote an archive").members().flatten() {
+        let bytes = member.data(archive).expect("the member is in the archive");
+        let file = object::File::parse(bytes).expect("the member is an object");
+        unused.push((String::from_utf8_lossy(member.name()), bytes, file));
+    }
+    let mut pending: Vec<_> =
+        unused.extract_if(.., |(name, ..)| name.starts_with("esoc_runtime")).collect();
+    let mut kept = Vec::new();
+    while let Some((name, bytes, file)) = pending.pop() {
+        for needed in file.symbols().filter(|symbol| symbol.is_undefined()) {
+            let is_it = |symbol: object::Symbol| {
+                symbol.is_global() && !symbol.is_undefined() && symbol.name() == needed.name()
+            };
+            pending.extend(unused.extract_if(.., |(.., other)| other.symbols().any(is_it)));
+        }
+        kept.push(NewArchiveMember::new(bytes, &DEFAULT_OBJECT_READER, name.into()));
+    }
+
+    let kind = if triple.contains("apple") { ArchiveKind::Darwin } else { ArchiveKind::Gnu };
+    let mut written = std::io::Cursor::new(Vec::new());
+    let is_thin = false;
+    ar_archive_writer::write_archive_to_stream(&mut written, &kept, kind, is_thin, None)
+        .expect("memory can be written");
+    written.into_inner()
 }

@@ -6,6 +6,7 @@ const JOB_SERVER_VARIABLES: [&str; 3] = ["CARGO_MAKEFLAGS", "MAKEFLAGS", "MFLAGS
 /// Call this first, while there is only one thread.
 pub fn prepare() {
     forget_linker_settings();
+    exit_after_panic();
     #[cfg(unix)]
     survive_file_size_limit();
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
@@ -20,6 +21,17 @@ fn forget_linker_settings() {
             unsafe { std::env::remove_var(name) };
         }
     }
+}
+
+/// A release build cannot unwind, and would end a panic by a crash signal.
+fn exit_after_panic() {
+    /// What Rust gives a panic that unwinds.
+    const STATUS: i32 = 101;
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::exit(STATUS);
+    }));
 }
 
 /// A write past `ulimit -f` then fails like any other, and the unfinished file is removed.
