@@ -29,6 +29,7 @@ export class Debugger {
   private clock = 0;
   private slice = FIRST_SLICE_STEPS;
   private lastDrawn = 0;
+  private isPictureStale = false;
   private needsStart = true;
   private isBusy = false;
   private isClosed = false;
@@ -105,8 +106,8 @@ export class Debugger {
       this.isPlaying = false;
     }
     const isUnfinished = this.step !== this.goal || this.asked !== 0 || this.needsStart;
-    // Playing draws only now and then, so it ends with one more request that does.
-    const goesOn = plays || isUnfinished || this.isPlaying;
+    // Moving draws only now and then, so it may end with one more request that does.
+    const goesOn = isUnfinished || this.isPlaying || this.isPictureStale;
     this.controls.show(stop, goesOn);
     return goesOn;
   }
@@ -137,6 +138,7 @@ export class Debugger {
     const stop = await this.core.call("seek", { to, most: this.slice, breakpoints, draw });
 
     const end = performance.now();
+    this.isPictureStale = !draw;
     if (draw) {
       this.lastDrawn = end;
     }
