@@ -4,9 +4,12 @@
 //! block. That block may have another number when it is assembled, but nothing else can see it.
 
 use crate::shared::stack_code::{self, Command, Numeral};
-use dashu_int::{IBig, UBig};
+use dashu_int::{IBig, UBig, ops::BitTest};
 
 struct Writer {
+    numeral: Numeral,
+    /// In symbols: the longest block that the assembler takes.
+    longest_block: u32,
     text: String,
     /// The commands that are left of each block that is being written.
     open: Vec<std::vec::IntoIter<Command>>,
@@ -14,17 +17,18 @@ struct Writer {
     held: Vec<IBig>,
 }
 
-pub fn disassemble(mut codes: &[u8], numeral: Numeral) -> String {
-    let mut writer = Writer { text: String::new(), open: Vec::new(), held: Vec::new() };
+pub fn disassemble(mut codes: &[u8], numeral: Numeral, longest_block: u32) -> String {
+    let mut writer =
+        Writer { numeral, longest_block, text: String::new(), open: Vec::new(), held: Vec::new() };
     loop {
         if let Some(block) = writer.open.last_mut() {
             match block.next() {
-                Some(command) => writer.command(command, numeral),
+                Some(command) => writer.command(command),
                 None => writer.close(),
             }
         } else if let Some((command, length)) = stack_code::first_command(codes) {
             codes = &codes[length..];
-            writer.command(command, numeral);
+            writer.command(command);
         } else {
             writer.release();
             return writer.text;
@@ -33,7 +37,7 @@ pub fn disassemble(mut codes: &[u8], numeral: Numeral) -> String {
 }
 
 impl Writer {
-    fn command(&mut self, command: Command, numeral: Numeral) {
+    fn command(&mut self, command: Command) {
         match command {
             Command::Push(value) => self.held.push(value),
             Command::Subtract => match &mut self.held[..] {
@@ -43,18 +47,23 @@ impl Writer {
                 }
                 _ => self.line("subtract"),
             },
-            Command::Repeat => {
-                match self.held.last().and_then(|top| UBig::try_from(top.clone()).ok()) {
-                    Some(program) => {
-                        self.held.pop();
-                        self.line("push {");
-                        self.open.push(stack_code::decode(&program, numeral).into_iter());
-                    }
-                    None => self.line("repeat"),
+            Command::Repeat => match self.block_on_top() {
+                Some(commands) => {
+                    self.held.pop();
+                    self.line("push {");
+                    self.open.push(commands.into_iter());
                 }
-            }
+                None => self.line("repeat"),
+            },
             Command::Fourth => self.line("fail"),
         }
+    }
+
+    /// A symbol is two bits, so this leaves the assembler as much again to spare.
+    fn block_on_top(&self) -> Option<Vec<Command>> {
+        let program = UBig::try_from(self.held.last()?.clone()).ok()?;
+        let fits = program.bit_len() <= self.longest_block as usize;
+        fits.then(|| stack_code::decode(&program, self.numeral))
     }
 
     fn close(&mut self) {
@@ -74,5 +83,18 @@ impl Writer {
         for value in std::mem::take(&mut self.held) {
             self.line(&format!("push {value}"));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_program_too_long_for_a_block_stays_a_number() {
+        // `=-*=*` runs program 3, which is `-`.
+        let text = |longest_block| disassemble(&[0, 2, 1, 0, 1], Numeral::Bijective, longest_block);
+        assert_eq!(text(2), "push {\n    subtract\n}\nrepeat\n");
+        assert_eq!(text(1), "push 3\nrepeat\n");
     }
 }

@@ -130,6 +130,6 @@ impl Syntax for Parsed {
     }
 
     fn disassemble(&self) -> Option<String> {
-        Some(disassemble::disassemble(&self.codes, self.numeral))
+        Some(disassemble::disassemble(&self.codes, self.numeral, notation::LONGEST_BLOCK))
     }
 }

@@ -17,7 +17,7 @@ use crate::source::{SourceText, Span};
 const GROWTH: f64 = 1.26;
 /// In symbols. Changing the base of a longer one takes more than a few seconds, and some sixty
 /// pairs of braces are enough to ask for that.
-const LONGEST_BLOCK: u32 = 4_000_000;
+pub const LONGEST_BLOCK: u32 = 4_000_000;
 
 #[derive(Clone, Copy)]
 enum Word {
