@@ -20,7 +20,8 @@
 //!
 //! With none, this is the pure core: front ends, optimiser and interpreter.
 //!
-//! - `native` adds `Source::compile` and `Source::profile`, with Cranelift, the linker and the runtime archives.
+//! - `native` adds `Source::compile` and `Source::profile`, with Cranelift, the linker and the
+//!   runtime archives.
 //! - `cli`, the default, adds that and the command line.
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]

@@ -7,6 +7,7 @@ use super::files::describe;
 use super::input::Input;
 use super::output::{self, Destination};
 use super::progress::ProgressLine;
+use super::report;
 use crate::{CompileOptions, Emit, Stage, Target};
 use std::path::{Path, PathBuf};
 
@@ -85,7 +86,14 @@ fn compile(input: &Input, options: &CompileOptions) -> Result<Vec<u8>> {
         })
     });
     drop(line);
-    compiled.map_err(|error| input.explain(error))
+    let compiled = compiled.map_err(|error| input.explain(error))?;
+    if source.is_too_large_to_step(options) {
+        report::warning(&format!(
+            "{} is too large to step through in gdb; `esoc trace --from STEP` shows its state",
+            input.name
+        ));
+    }
+    Ok(compiled)
 }
 
 fn write_runtime(arguments: &Build, target: Target) -> Result {

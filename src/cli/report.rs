@@ -22,6 +22,10 @@ pub fn error(message: &str) {
     show(&format!("{ERROR}error:{ERROR:#} {message}\n"));
 }
 
+pub fn warning(message: &str) {
+    show(&format!("{WARNING}warning:{WARNING:#} {message}\n"));
+}
+
 /// clap repeats the arguments that it rejects as they are.
 pub fn with_text_made_safe(mut error: clap::Error) -> clap::Error {
     let mut replacements = Vec::new();

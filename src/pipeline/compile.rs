@@ -84,6 +84,10 @@ impl CompileOptions {
             };
         Err(Error::Options(problem))
     }
+
+    fn asks_for_stepping(&self) -> bool {
+        self.symbols && self.level == Level::None && self.target.has_dwarf()
+    }
 }
 
 /// What a compilation has come to.
@@ -129,7 +133,8 @@ impl Source {
             options.target.runtime()?;
         }
         progress(Stage::Optimising);
-        let (program, stepping) = match self.lower_for_stepping(options) {
+        let traced = if options.asks_for_stepping() { self.lower_for_stepping() } else { None };
+        let (program, stepping) = match traced {
             Some((program, view)) => (program, Some(view)),
             None => (self.optimised(options.level)?, None),
         };
@@ -139,14 +144,17 @@ impl Source {
         self.build(program, stepping, options, progress)
     }
 
-    /// Nothing if the options do not ask for that, or the program is too large for it.
-    fn lower_for_stepping(&self, options: &CompileOptions) -> Option<(Program, View)> {
+    /// Whether the options ask for a program [to step through](CompileOptions::symbols), but this
+    /// one is too large for that. It then gets only what optimised code does.
+    pub fn is_too_large_to_step(&self, options: &CompileOptions) -> bool {
+        options.asks_for_stepping() && self.lower_for_stepping().is_none()
+    }
+
+    /// Nothing if the program is too large.
+    fn lower_for_stepping(&self) -> Option<(Program, View)> {
         /// All of it becomes machine code. This much takes some seconds to compile, and is well
         /// within the 128 MB that a call can cross on AArch64.
         const HEAVIEST: usize = 1_000_000;
-        if !(options.symbols && options.level == Level::None && options.target.has_dwarf()) {
-            return None;
-        }
         let lowered = self.lower(Style::Traced).ok();
         let (mut program, view) = lowered.filter(|(program, _)| program.weight() <= HEAVIEST)?;
         opt::stepping::run(&mut program, &self.text);

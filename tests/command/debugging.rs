@@ -176,8 +176,11 @@ fn a_build_is_the_same_from_any_folder() {
 }
 
 #[test]
-fn a_program_too_large_to_step_through_is_still_built() {
-    let workspace = stepping("p.bq", "01000001".repeat(50_000) + ".");
+fn a_program_too_large_to_step_through_is_built_with_a_warning() {
+    let workspace = Workspace::with("p.bq", "01000001".repeat(50_000) + ".");
+    let built = workspace.esoc("p.bq -g -O0 -o program");
+    assert_eq!(built.status, 0);
+    assert!(built.stderr.starts_with("warning: p.bq is too large to step"), "{}", built.stderr);
     assert_eq!(quiet_output(run(&mut workspace.tool("./program"), "")), "A");
     let bytes = workspace.read("program");
     let executable = object::File::parse(&*bytes).unwrap();
