@@ -48,8 +48,9 @@ fn every_example_of_using_esoc_holds() {
         // A block may use the files that earlier ones on its page made.
         let workspace = Workspace::new();
         std::os::unix::fs::symlink(root().join("examples"), workspace.path("examples")).unwrap();
-        // The other scripts build esoc itself, which CI does in steps of its own.
-        for script in blocks(&text, "sh").into_iter().filter(|script| script.contains("esoc ")) {
+        // The other scripts build or install esoc itself, which CI does in steps of its own.
+        let uses_esoc = |script: &&str| script.contains("esoc ") && !script.contains("target/dist");
+        for script in blocks(&text, "sh").into_iter().filter(uses_esoc) {
             shell(&workspace, script);
             tried += 1;
         }
