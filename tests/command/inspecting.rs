@@ -139,6 +139,16 @@ fn trace_shows_the_depth_of_calls() {
 }
 
 #[test]
+fn printing_leaves_the_last_state_as_it_was() {
+    let source = "PUSH INVERT PUSH INVERT PUSH PUSH PUSH PUSH PUSH INVERT PUSH PUSH INVERT PUSH";
+    for (format, printed) in [("bits", "0100000110\n"), ("bytes", "A"), ("ascii7", " ")] {
+        let (output, log) = trace("p.bdq", source, &format!("--output-format {format}"), "", 0);
+        assert_eq!(output, printed);
+        assert!(log.ends_with("halted after 14 steps: register 0 deque 0100000110\n"), "{log}");
+    }
+}
+
+#[test]
 fn trace_reports_run_time_errors() {
     let (_, log) = trace("p.bito", "1111 000 010 010 111", "", "a\n", 1);
     assert!(log.ends_with("4 1:4 1 000 print index 2 cells 1 97 [_]\np.bito:1:4: error: cannot print an unset cell\n"), "{log}");

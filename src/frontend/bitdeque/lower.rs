@@ -3,7 +3,7 @@
 use super::{Operation, Parsed};
 use crate::frontend::{Dialect, SourceOptions, note_incomplete_group};
 use crate::ir::builder::{Builder, TooLarge};
-use crate::ir::{Binary, Block, End, IfShort, Op, Program, Terminator, Type, View};
+use crate::ir::{Binary, Block, End, IfShort, Op, Program, Terminator, Type, Value, Var, View};
 
 pub fn lower(parsed: &Parsed, mut builder: Builder) -> Result<(Program, View), TooLarge> {
     let register = builder.program.add_var("register", Type::Bit);
@@ -52,17 +52,35 @@ fn write_deque(builder: &mut Builder, options: SourceOptions) {
         builder.emit(Op::WriteDeque { spaced: options.dialect == Dialect::Reference });
         return builder.write_text("\n");
     };
+    let left = builder.program.add_var("left_to_print", Type::Word);
+    let length = builder.emit(Op::Length);
+    builder.set(left, length);
+    take_groups(builder, left, group, |builder, character| {
+        builder.emit(Op::WriteByte(character));
+    });
+    let left_over = builder.get(left);
+    note_incomplete_group(builder, left_over, group);
+    if builder.is_traced() {
+        take_groups(builder, left, 1, |_, _| {});
+    }
+}
+
+/// Takes `count` bits from the front for as long as so many are `left`. A traced program puts them
+/// at the back again, so that in the end its deque can still be shown as its commands left it.
+fn take_groups(builder: &mut Builder, left: Var, count: u8, each: fn(&mut Builder, Value)) {
     let test = builder.new_block();
-    let write = builder.new_block();
+    let take = builder.new_block();
     let done = builder.new_block();
     builder.fall_into(test);
-    let length = builder.emit(Op::Length);
-    let is_short = builder.with_constant(Binary::Less, length, group.into());
-    builder.terminate_then(Terminator::Branch(is_short, [write, done]), write);
-    let character =
-        builder.emit(Op::Pop { end: End::Front, count: group, if_short: IfShort::Impossible });
-    builder.emit(Op::WriteByte(character));
+    let length = builder.get(left);
+    let is_short = builder.with_constant(Binary::Less, length, count.into());
+    builder.terminate_then(Terminator::Branch(is_short, [take, done]), take);
+
+    let bits = builder.emit(Op::Pop { end: End::Front, count, if_short: IfShort::Impossible });
+    each(builder, bits);
+    if builder.is_traced() {
+        builder.emit(Op::Push { end: End::Back, count, bits });
+    }
+    builder.add_constant(left, -i64::from(count));
     builder.terminate_then(Terminator::Jump(test), done);
-    let left_over = builder.emit(Op::Length);
-    note_incomplete_group(builder, left_over, group);
 }
