@@ -147,7 +147,8 @@ impl Source {
     /// Whether the options ask for a program [to step through](CompileOptions::symbols), but this
     /// one is too large for that. It then gets only what optimised code does.
     pub fn is_too_large_to_step(&self, options: &CompileOptions) -> bool {
-        options.asks_for_stepping() && self.lower_for_stepping().is_none()
+        let find_out = || self.lower_for_stepping().is_some();
+        options.asks_for_stepping() && !self.fits_stepping.get().copied().unwrap_or_else(find_out)
     }
 
     /// Nothing if the program is too large.
@@ -156,7 +157,9 @@ impl Source {
         /// within the 128 MB that a call can cross on AArch64.
         const HEAVIEST: usize = 1_000_000;
         let lowered = self.lower(Style::Traced).ok();
-        let (mut program, view) = lowered.filter(|(program, _)| program.weight() <= HEAVIEST)?;
+        let fitting = lowered.filter(|(program, _)| program.weight() <= HEAVIEST);
+        self.fits_stepping.get_or_init(|| fitting.is_some());
+        let (mut program, view) = fitting?;
         opt::stepping::run(&mut program, &self.text);
         Some((program, view))
     }

@@ -39,6 +39,9 @@ pub struct Source {
     text: Arc<SourceText>,
     options: SourceOptions,
     warnings: Report,
+    /// Finding out takes a whole lowering, so a compilation leaves the answer here.
+    #[cfg(feature = "native")]
+    fits_stepping: std::sync::OnceLock<bool>,
 }
 
 /// One line of what [`Source::explain`] says.
@@ -68,7 +71,14 @@ impl Source {
         if !is_valid {
             return Err(Error::Program(report));
         }
-        Ok(Self { name, text: Arc::new(text), options, warnings: report })
+        Ok(Self {
+            name,
+            text: Arc::new(text),
+            options,
+            warnings: report,
+            #[cfg(feature = "native")]
+            fits_stepping: Default::default(),
+        })
     }
 
     /// Cuts a source into pieces to highlight, whether or not it has errors.

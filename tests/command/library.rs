@@ -163,3 +163,16 @@ fn a_state_is_rows_of_cells() {
         [r#"stack 2 integers [Text("1"), Text("0")] 1..2"#]
     );
 }
+
+#[test]
+fn being_too_large_to_step_is_the_same_before_and_after_compiling() {
+    let mut options = CompileOptions::new("x86_64-linux".parse().unwrap());
+    (options.symbols, options.level, options.emit) = (true, Level::None, esoc::Emit::Ir);
+    for (bytes, expected) in [(1, false), (50_000, true)] {
+        let asked_first = parse(Language::BitQueue, &"01000001".repeat(bytes));
+        let compiled_first = asked_first.clone();
+        compiled_first.compile(&options).unwrap();
+        assert_eq!(asked_first.is_too_large_to_step(&options), expected);
+        assert_eq!(compiled_first.is_too_large_to_step(&options), expected);
+    }
+}
