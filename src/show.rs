@@ -47,10 +47,15 @@ pub fn abbreviated_number(value: &IBig) -> String {
 
 /// The candidate that `word` is most likely a slip for, however unlike it is.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// Bounds the search among a huge program's names.
+    const MOST_CANDIDATES: usize = 10_000;
     // Edit distance is quadratic, and the start of a long word tells enough.
     let start = |text: &str| text.chars().take(48).flat_map(char::to_lowercase).collect::<String>();
     let word = start(word);
-    candidates.into_iter().min_by_key(|candidate| strsim::osa_distance(&word, &start(candidate)))
+    candidates
+        .into_iter()
+        .take(MOST_CANDIDATES)
+        .min_by_key(|candidate| strsim::osa_distance(&word, &start(candidate)))
 }
 
 #[cfg(test)]

@@ -13,9 +13,6 @@ use crate::source::{SourceText, Span};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-/// Bounds the search for a similar name.
-const MOST_CANDIDATES: usize = 10_000;
-
 /// The operation that each stands before, and where it is defined.
 type Labels<'s> = IndexMap<&'s str, (u32, Span), FxBuildHasher>;
 
@@ -99,7 +96,7 @@ fn numbered_target(
 fn report_unknown_label(name: &str, goto: Span, labels: &Labels, diagnostics: &mut Diagnostics) {
     let span = Span { start: goto.end - name.len() as u32, end: goto.end };
     diagnostics.error_with(span, || {
-        let hint = match nearest(name, labels.keys().copied().take(MOST_CANDIDATES)) {
+        let hint = match nearest(name, labels.keys().copied()) {
             Some(similar) => format!("did you mean {}?", quoted(similar)),
             None => "define it by writing its name and a colon before an operation".into(),
         };

@@ -231,8 +231,6 @@ impl<'s> Parser<'s, '_> {
     }
 
     fn report_undefined_calls(&mut self) {
-        /// Bounds the search for a similar name.
-        const MOST_CANDIDATES: usize = 10_000;
         let parsed = &self.parsed;
         for &(command, span) in &parsed.commands {
             let Command::Call(callee) = command else { continue };
@@ -244,10 +242,7 @@ impl<'s> Parser<'s, '_> {
                 let defined = parsed.functions.iter().filter(|(_, function)| {
                     function.definition.is_some() && !function.is_anonymous()
                 });
-                let hint = match nearest(
-                    name,
-                    defined.take(MOST_CANDIDATES).map(|(function, _)| parsed.name(function)),
-                ) {
+                let hint = match nearest(name, defined.map(|(function, _)| parsed.name(function))) {
                     Some(similar)
                         if name
                             .strip_prefix(similar)
