@@ -80,8 +80,7 @@ fn numbered_target(
     let first = first_number(dialect) as u32;
     let number = match operand {
         Some(Token::Number(Number::Decimal { is_negative: false, digits })) => {
-            // Any number that overflows is past the end.
-            if digits.is_empty() { Some(0) } else { digits.parse().ok().or(Some(u32::MAX)) }
+            if digits.is_empty() { Some(0) } else { super::parse::number(digits) }
         }
         _ => None,
     };
