@@ -164,16 +164,19 @@ impl Stepper {
     /// Whether the command that is about to run is the first on its line, and so is where a
     /// breakpoint on that line stops. Later ones may have the same position.
     pub fn starts_line(&self) -> bool {
-        let line_starts = self.line_starts.get_or_init(|| line_starts(&self.program, &self.text));
         let place = (self.interpreter.block, self.interpreter.values.len());
-        self.is_before_command && line_starts.contains(&place)
+        self.is_before_command && self.line_starts().contains(&place)
     }
 
     /// The first of the commands on this line that could ever run.
     pub fn first_command_on(&self, line: u32) -> Option<Position> {
-        let insts = self.program.blocks.values().flat_map(|data| &data.insts);
-        let commands = insts.filter(|inst| matches!(inst.op, Op::Step(_)));
-        commands.map(|inst| self.text.position(inst.span)).filter(|at| at.line == line).min()
+        let starts = self.line_starts().iter();
+        let spans = starts.map(|&(block, index)| self.program.blocks[block].insts[index].span);
+        spans.map(|span| self.text.position(span)).find(|at| at.line == line)
+    }
+
+    fn line_starts(&self) -> &FxHashSet<(Block, usize)> {
+        self.line_starts.get_or_init(|| line_starts(&self.program, &self.text))
     }
 }
 
