@@ -114,7 +114,7 @@ fn cells(tape: &Tape) -> Row {
 }
 
 fn stack(tape: &Tape) -> Row {
-    let height = (tape.cursor - tape.floor + 1) as usize;
+    let height = tape.height() as usize;
     let indices = (tape.floor..=tape.cursor).rev().take(NEWEST);
     let newest = indices.map(|index| Cell::Text(abbreviated_number(tape.cell(index)))).collect();
     pile("stack", counted(height, "integer"), newest, height)

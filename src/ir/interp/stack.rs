@@ -139,7 +139,7 @@ impl Interpreter {
     fn update_counter(&mut self, script: &Script, which: u32, update: impl Fn(i64, i64) -> i64) {
         if let Some(first) = script.counters {
             let counter = &mut self.counters[first.plus(which)];
-            *counter = update(*counter, self.tape.cursor - self.tape.floor + 1);
+            *counter = update(*counter, self.tape.height());
         }
     }
 

@@ -57,6 +57,11 @@ impl Tape {
         (first, last)
     }
 
+    /// Of the stack.
+    pub fn height(&self) -> i64 {
+        self.cursor - self.floor + 1
+    }
+
     pub fn get(&self, place: Place) -> &IBig {
         match place {
             Place::Cell(offset) => self.cell(self.cursor + i64::from(offset)),
